@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from exact import checks, front_files, sol_files
+from exact import checks
 from exact.errors import InputError
+from exact.files import front_files, sol_files
+from exact.files.text import FilePath
 from exact.model import signs_of
-from exact.text import FilePath
 from exact.tolerances import FLAT_RANGE
 
 

@@ -12,9 +12,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from exact import compilation
 from exact.errors import SolverFailure
 from exact.front import Front, Status
+from exact.jit import clock
 from exact.model import MOLP
 from exact.tolerances import FEASIBILITY
 
@@ -57,7 +57,7 @@ class Run:
         self.method = method
         self.time_limit = time_limit
         self.progress = progress
-        self.started = compilation.clock()
+        self.started = clock.clock()
         self.counts: Counter[str] = Counter(lp_solves=0, pivots=0, evaluations=0)
         self.work = 0.0  # seconds estimated from operation counts, the same on every machine
         self.work_limit = math.inf
@@ -69,7 +69,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        return compilation.clock() - self.started
+        return clock.clock() - self.started
 
     @property
     def remaining(self) -> float:

@@ -10,8 +10,8 @@ import scipy.sparse as sp
 from exact.errors import InputError
 from exact.lp.highs import HighsLP
 from exact.model import MOLP, has_cone
+from exact.presolve.scaling import balancing_bits, power_of_two, scale_factors
 from exact.run import Run
-from exact.scaling import balancing_bits, power_of_two, scale_factors
 from exact.tolerances import DROPPED
 
 _CANCELLED = 100 * DROPPED

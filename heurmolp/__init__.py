@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from exact.errors import InputError as InputError
     from exact.front import Front as Front
     from exact.front import Status as Status
+    from exact.methods.preferred.questions import Question as Question
     from exact.model import MOLP as MOLP
-    from exact.questions import Question as Question
     from exact.run import Progress as Progress
     from heurmolp import metrics as metrics
     from heurmolp import operators as operators
@@ -57,7 +57,7 @@ _HOMES = {
     "MOPPA": "heurmolp.algorithms.moppa",
     "PenaltyNSGA2": "heurmolp.algorithms.nsga2",
     "Progress": "exact.run",
-    "Question": "exact.questions",
+    "Question": "exact.methods.preferred.questions",
     "Status": "exact.front",
     "compare": "heurmolp.comparison",
     "deap_toolbox": "heurmolp.interop.deap_tools",

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from exact.errors import InputError
+from exact.files.text import FilePath
 from exact.model import MOLP
 from exact.run import Run
-from exact.text import FilePath
 from heurmolp.io.packed import read_packed, write_packed
 
 FORMAT, VERSION = "heurmolp-checkpoint", 1

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from exact.text import FilePath
+from exact.files.text import FilePath
 from heurmolp.comparison_runs import Runs, run_record, summary_of
 from heurmolp.comparison_text import as_text, notes_on
 from heurmolp.metrics.table import UPPER_BOUNDS

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from exact import checks
-from exact.efficient.dominance import Efficiency, efficiency
 from exact.errors import InputError
 from exact.front import Status
+from exact.methods.efficient_set.dominance import Efficiency, efficiency
 from exact.model import MOLP, has_cone, require_continuous
 from exact.run import Progress, Run
 from exact.tolerances import FEASIBILITY
 from heurmolp.progress import reporter
 
 if TYPE_CHECKING:
-    from exact.efficient.faces import Faces
+    from exact.methods.efficient_set.maximal_faces import Faces
 
 
 def efficient_faces(
@@ -35,7 +35,7 @@ def efficient_faces(
     >>> faces, faces[0].dimension, faces[0].weights.round(2).tolist()
     (Faces(1 in outcome space, complete), 1, [0.25, 0.75])
     """
-    from exact.efficient.faces import maximal_faces
+    from exact.methods.efficient_set.maximal_faces import maximal_faces
 
     require_continuous(problem, "efficient_faces")
     space = checks.one_of(space, ("outcome", "decision"), "space")

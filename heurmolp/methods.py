@@ -44,33 +44,59 @@ METHODS = {
     "moppa-textbook": Method(
         "heurmolp.textbook:moppa_textbook", "plant propagation as in Nyiam (2018)", takes_integers=True
     ),
-    "weighted-sum": Method("exact.weighted_sum:weighted_sum", "evenly weighted, warm-started LPs"),
-    "benson": Method("exact.benson.dual:benson", "every vertex and facet of the exact front", takes_cones=True),
-    "benson-primal": Method("exact.benson.primal:benson_primal", "the exact front, cut from outside", takes_cones=True),
-    "benson-dual": Method("exact.benson.dual:benson_dual", "the exact front, grown from inside", takes_cones=True),
-    "simplex": Method("exact.efficient.simplex:simplex", "every efficient basis, extreme point and unbounded edge"),
-    "parametric": Method("exact.efficient.parametric:parametric", "the exact front, by pivots", takes_cones=True),
-    "utopian": Method("exact.utopian.walk:utopian", "one solution, by a walk from the utopian point"),
-    "interior-point": Method("exact.interior.method:interior_point", "one preferred point, by affine scaling"),
-    "epsilon-constraint": Method("exact.scalarize:epsilon_constraint", "one objective at its best, the others limited"),
-    "lexicographic": Method("exact.scalarize:lexicographic", "each objective at its best in turn"),
-    "tchebycheff": Method("exact.scalarize:tchebycheff", "the solution nearest the ideal point by weighted maximum"),
-    "reference-point": Method("exact.scalarize:reference_point", "the solution that best achieves a target"),
-    "ball-center": Method("exact.ball.method:ball_center", "shrinking balls that close in on a weighted target"),
+    "weighted-sum": Method("exact.methods.weighted_sum:weighted_sum", "evenly weighted, warm-started LPs"),
+    "benson": Method("exact.methods.benson.dual:benson", "every vertex and facet of the exact front", takes_cones=True),
+    "benson-primal": Method(
+        "exact.methods.benson.primal:benson_primal", "the exact front, cut from outside", takes_cones=True
+    ),
+    "benson-dual": Method(
+        "exact.methods.benson.dual:benson_dual", "the exact front, grown from inside", takes_cones=True
+    ),
+    "simplex": Method(
+        "exact.methods.efficient_set.simplex:simplex", "every efficient basis, extreme point and unbounded edge"
+    ),
+    "parametric": Method(
+        "exact.methods.efficient_set.parametric:parametric", "the exact front, by pivots", takes_cones=True
+    ),
+    "utopian": Method("exact.methods.preferred.utopian.walk:utopian", "one solution, by a walk from the utopian point"),
+    "interior-point": Method(
+        "exact.methods.preferred.interior.interior_point:interior_point", "one preferred point, by affine scaling"
+    ),
+    "epsilon-constraint": Method(
+        "exact.methods.preferred.scalarize:epsilon_constraint", "one objective at its best, the others limited"
+    ),
+    "lexicographic": Method("exact.methods.preferred.scalarize:lexicographic", "each objective at its best in turn"),
+    "tchebycheff": Method(
+        "exact.methods.preferred.scalarize:tchebycheff", "the solution nearest the ideal point by weighted maximum"
+    ),
+    "reference-point": Method(
+        "exact.methods.preferred.scalarize:reference_point", "the solution that best achieves a target"
+    ),
+    "ball-center": Method(
+        "exact.methods.preferred.ball.ball_center:ball_center", "shrinking balls that close in on a weighted target"
+    ),
     "integer": Method(
-        "exact.integer.zones:integer", "every nondominated point of an integer model", needs_integers=True
+        "exact.methods.integer.zones:integer", "every nondominated point of an integer model", needs_integers=True
     ),
     "sylva-crema": Method(
-        "exact.integer.sylva_crema:sylva_crema", "an integer front, best weighted sum first", needs_integers=True
+        "exact.methods.integer.sylva_crema:sylva_crema",
+        "an integer front, best weighted sum first",
+        needs_integers=True,
     ),
     "lokman-koksalan-1": Method(
-        "exact.integer.lokman_koksalan:lokman_koksalan_1", "an integer front, by one growing MILP", needs_integers=True
+        "exact.methods.integer.lokman_koksalan:lokman_koksalan_1",
+        "an integer front, by one growing MILP",
+        needs_integers=True,
     ),
     "lokman-koksalan-2": Method(
-        "exact.integer.lokman_koksalan:lokman_koksalan_2", "an integer front, by bounded submodels", needs_integers=True
+        "exact.methods.integer.lokman_koksalan:lokman_koksalan_2",
+        "an integer front, by bounded submodels",
+        needs_integers=True,
     ),
     "lp-surface": Method(
-        "exact.integer.surface:lp_surface", "integer points near a place on a fitted surface", needs_integers=True
+        "exact.methods.integer.lp_surface:lp_surface",
+        "integer points near a place on a fitted surface",
+        needs_integers=True,
     ),
 }
 

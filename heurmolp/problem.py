@@ -7,9 +7,9 @@ from pymoo.core.individual import default_config
 from pymoo.core.problem import Problem
 
 from exact import checks
-from exact.box import finite_box, implied_bounds
 from exact.errors import InputError
 from exact.model import MOLP, has_cone, require_model
+from exact.presolve.implied_bounds import finite_box, implied_bounds
 from exact.standard import StandardForm
 from exact.tolerances import FEASIBILITY
 

@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
-from exact import compilation
 from exact.errors import InputError
+from exact.jit import clock
 from exact.run import Progress
 
 Report = Callable[[Progress], Any]
@@ -28,11 +28,11 @@ class ProgressLine:
         self.update(Progress(label, 0.0, None, 0, None, ""))
 
     def update(self, progress: Progress) -> None:
-        self.latest = progress, compilation.clock()
+        self.latest = progress, clock.clock()
 
     def text(self) -> str:
         latest, received = self.latest
-        seconds = f"{latest.seconds + compilation.clock() - received:.0f}"
+        seconds = f"{latest.seconds + clock.clock() - received:.0f}"
         parts = [f"{seconds} s" if latest.time_limit is None else f"{seconds} of {latest.time_limit:g} s"]
         if latest.points:
             parts.append(f"{latest.points:,} point{'' if latest.points == 1 else 's'}")
@@ -74,17 +74,17 @@ class ProgressLine:
 def _say_compiling() -> None:
     if sys.stderr is not None:
         with suppress(OSError):
-            print(COMPILING if compilation.is_cached else UNCACHED, file=sys.stderr, flush=True)
+            print(COMPILING if clock.is_cached else UNCACHED, file=sys.stderr, flush=True)
 
 
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
-    previous = compilation.announce
-    compilation.announce = previous or _say_compiling
+    previous = clock.announce
+    clock.announce = previous or _say_compiling
     try:
         yield
     finally:
-        compilation.announce = previous
+        clock.announce = previous
 
 
 @contextmanager

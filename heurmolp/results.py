@@ -9,7 +9,7 @@ from pymoo.core.population import Population
 from exact import checks
 from exact.errors import InputError
 from exact.front import Front, Status
-from exact.points import by_first_objective
+from exact.outcomes.points import by_first_objective
 from exact.run import Run
 from heurmolp.algorithms.ranking import nondominated
 from heurmolp.problem import MOLPProblem, Penalized

@@ -9,12 +9,12 @@ import numpy as np
 from pymoo.core.termination import NoTermination
 
 from exact import checks
-from exact.atomic import check_writable
 from exact.errors import InputError
+from exact.files.atomic import check_writable
+from exact.files.text import FilePath
 from exact.front import Front
 from exact.model import MOLP
 from exact.run import Run
-from exact.text import FilePath
 from exact.tolerances import NEW_VERTEX
 from heurmolp.algorithms.base import PenaltySearch, guide_for
 from heurmolp.algorithms.moppa import MOPPA

@@ -9,7 +9,7 @@ from exact.model import MOLP
 from exact.run import Progress, Run
 from exact.tolerances import FEASIBILITY
 from exact.verification.audit import Audit
-from exact.verification.report import Verification
+from exact.verification.findings import Verification
 from heurmolp.coercion import as_front, unwrapped
 from heurmolp.progress import reporter
 

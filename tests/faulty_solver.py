@@ -8,8 +8,8 @@ from unittest import mock
 import highspy
 import numpy as np
 
-from exact.lp import primal, simplex_oracle, tableau
-from exact.lp.milp import HighsMILP
+from exact.lp.milp.solver import HighsMILP
+from exact.lp.simplex import simplex_oracle, tableau
 
 STATUS = highspy.HighsModelStatus
 HIGHS_FAULTS = ("error", "stall", "nan", "outside", "suboptimal", "infeasible", "unbounded")
@@ -98,7 +98,7 @@ def faulty_simplex(fault):
             t.reduced[:] = 0
         if kind:
             t.tally[[tableau.UPDATES, tableau.UNCHECKED]] = 1, tableau._CHECK_NOW  # as after a tiny pivot
-        return primal.optimise(t, pricing, weights, work, among_ties)
+        return pricing.optimise(t, pricing, weights, work, among_ties)
 
     with mock.patch.object(simplex_oracle, "primal", SimpleNamespace(**vars(primal) | {"optimise": optimise})):
         yield

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import linprog
 
 import heurmolp as hm
-from exact.ball.centers import best_step
+from exact.methods.preferred.ball.centers import best_step
 from tests import brute, vector_problems
 
 both_centers = pytest.mark.parametrize("centers", ["exact", "approximate"])

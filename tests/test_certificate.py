@@ -6,7 +6,7 @@ from pymoo.optimize import minimize
 from scipy.optimize import linprog
 
 import heurmolp as hm
-from exact.certificate import least_values
+from exact.outcomes.certificate import least_values
 from heurmolp.guidance.guide import Guide
 from tests import brute
 

@@ -7,11 +7,12 @@ import pytest
 import scipy.sparse as sp
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from exact.box import implied_bounds
-from exact.lp import first_order, projection, threads
-from exact.lp.first_order import FirstOrder
-from exact.lp.repair import Repair
+from exact.jit import threads
+from exact.lp.first_order import projection, stepper
+from exact.lp.first_order.repair import Repair
+from exact.lp.first_order.stepper import FirstOrder
 from exact.model import MOLP
+from exact.presolve.implied_bounds import implied_bounds
 from exact.run import Run
 from exact.standard import StandardForm
 
@@ -97,7 +98,7 @@ def test_results_depend_on_neither_threads_nor_neighbours_nor_clock_checks(kind,
 
     alone = results(1)
     monkeypatch.setattr(threads, "_WORTH_THREADS", 0)
-    for module in first_order, projection:
+    for module in stepper, projection:
         monkeypatch.setattr(module, "ENTRIES_BETWEEN_CHECKS", 5000)
     assert same(alone, results(3))
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import heurmolp as hm
-from exact import front_files
+from exact.files import front_files
 from heurmolp.io import read_points, to_record
 
 FRONT = hm.Front(

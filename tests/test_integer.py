@@ -8,9 +8,9 @@ import scipy.sparse as sp
 
 import heurmolp as hm
 from exact.errors import SolverFailure
-from exact.integer.form import whole_unit
-from exact.lp import milp
-from exact.lp.digits import BASE, split_rows
+from exact.lp.milp import solver as milp
+from exact.lp.milp.digits import BASE, split_rows
+from exact.methods.integer.integer_form import whole_unit
 from tests import brute
 from tests.corpus import CORPUS, needs_corpus
 from tests.integer_problems import KINDS, as_rows, feasible_points, nondominated, small_integer_problem

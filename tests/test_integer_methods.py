@@ -6,8 +6,8 @@ import pytest
 import heurmolp as hm
 from exact.errors import SolverFailure
 from exact.front import Status
-from exact.integer.oracle import IntegerOracle
-from exact.lp.milp import HighsMILP
+from exact.lp.milp.solver import HighsMILP
+from exact.methods.integer.milp_oracle import IntegerOracle
 from exact.run import Stopped
 from heurmolp.metrics.inputs import WHOLE_SET_METHODS
 from tests.corpus import CORPUS, needs_corpus

@@ -6,8 +6,9 @@ import scipy.sparse as sp
 from scipy.optimize import linprog
 
 import heurmolp as hm
-from exact.interior import region, walk
-from exact.interior.steps import Steps
+from exact.methods.preferred.interior import iteration as walk
+from exact.methods.preferred.interior import region
+from exact.methods.preferred.interior.directions import Steps
 from exact.run import Run
 from exact.standard import StandardForm
 from tests import brute, vector_problems

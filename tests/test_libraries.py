@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 import heurmolp as hm
-from exact.jit_cache import _Files
-from exact.lp import highs, milp
+from exact.jit.cache import _Files
+from exact.lp import highs
+from exact.lp.milp import solver as milp
 from heurmolp import progress
 from heurmolp.algorithms.ranking import layers, nondominated
 
@@ -51,7 +52,7 @@ def test_hypervolume_takes_more_objectives_than_moocore():
 def fresh_kernel(tmp_path, monkeypatch):
     """Gives a kernel as a new process would find it: not compiled, with whatever is cached on disk."""
     path = tmp_path / "doubling.py"
-    path.write_text("from exact.jit import kernel\n\n@kernel\ndef double(x):\n    return 2 * x\n")
+    path.write_text("from exact.jit.compile import kernel\n\n@kernel\ndef double(x):\n    return 2 * x\n")
 
     def load():
         spec = importlib.util.spec_from_file_location("doubling", path)
@@ -85,7 +86,7 @@ def test_a_full_disk_does_not_stop_a_kernel(fresh_kernel, monkeypatch):
 
 def test_with_no_writable_folder_kernels_run_and_the_notice_says_so(fresh_kernel, monkeypatch, capsys):
     monkeypatch.setattr("numba.core.caching.CacheImpl._locator_classes", [])
-    monkeypatch.setattr("exact.compilation.is_cached", True)
+    monkeypatch.setattr("exact.jit.clock.is_cached", True)
     progress._say_compiling.cache_clear()
     with progress.announcing_compilation():
         assert fresh_kernel()(2) == 4

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import heurmolp as hm
-from exact import text
-from exact.atomic import atomic_write, check_writable
+from exact.files import text
+from exact.files.atomic import atomic_write, check_writable
 from tests.corpus import CORPUS, needs_corpus
 
 INF = np.inf

@@ -15,7 +15,7 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 import heurmolp as hm
-from exact.weights import even_weights
+from exact.outcomes.weights import even_weights
 from heurmolp.operators import FeasibleRepair, FeasibleSampling, LineCrossover, Penalized, SimplexMutation
 from heurmolp.operators.region import Region
 from tests import brute

@@ -7,7 +7,7 @@ import scipy.sparse as sp
 import heurmolp as hm
 from exact.lp.highs import Verdict
 from exact.lp.oracle import HighsOracle
-from exact.lp.simplex_oracle import SimplexOracle
+from exact.lp.simplex.simplex_oracle import SimplexOracle
 from exact.run import Run
 from exact.standard import StandardForm
 from tests import brute

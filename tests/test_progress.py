@@ -4,8 +4,8 @@ import threading
 
 import pytest
 
-from exact import compilation
 from exact.errors import InputError
+from exact.jit import clock
 from exact.run import Progress
 from heurmolp import progress
 
@@ -54,6 +54,6 @@ def test_compilation_is_announced_once_and_only_with_the_line(capsys):
     progress._say_compiling.cache_clear()
     for shown, expected in ((False, ""), (print, ""), (True, progress.COMPILING + "\n"), (True, "")):
         with progress.reporter(shown, ""):
-            compilation.begin()
-            compilation.end()
-        assert capsys.readouterr().err == expected and compilation.announce is None
+            clock.begin()
+            clock.end()
+        assert capsys.readouterr().err == expected and clock.announce is None

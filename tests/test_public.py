@@ -17,13 +17,13 @@ SNAPSHOT = Path(__file__).parent / "fixtures" / "public.txt"
 # Reached through what public functions return, so their attributes are public too.
 RETURNED = [
     "heurmolp.comparison_result:Comparison",
-    "exact.efficient.faces:Face",
-    "exact.efficient.faces:Faces",
+    "exact.methods.efficient_set.maximal_faces:Face",
+    "exact.methods.efficient_set.maximal_faces:Faces",
     "heurmolp.metrics.preferred:Preferred",
     "exact.run:Progress",
     "heurmolp.studies.result:Study",
-    "exact.verification.report:Check",
-    "exact.verification.report:Verification",
+    "exact.verification.findings:Check",
+    "exact.verification.findings:Verification",
 ]
 
 

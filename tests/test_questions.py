@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from exact import compilation
 from exact.errors import InputError
-from exact.questions import Dialogue, Question
+from exact.jit import clock
+from exact.methods.preferred.questions import Dialogue, Question
 from exact.run import Run
 
 
@@ -60,7 +60,7 @@ def test_a_callback_follows_the_script_and_is_not_asked_during_a_replay():
 
 def test_thinking_is_not_counted(monkeypatch):
     now = [0.0]
-    monkeypatch.setattr(compilation, "clock", lambda: now[0])
+    monkeypatch.setattr(clock, "clock", lambda: now[0])
 
     def ponder(question):
         now[0] += 60

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 import heurmolp as hm
-from exact.lp.threads import cores
+from exact.jit.threads import cores
 from heurmolp.cli import main
 from heurmolp.studies.plan import Job, model_key
 from heurmolp.studies.plan_file import read_plan

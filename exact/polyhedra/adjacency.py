@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exact.jit import kernel, lean_routine, popcount, routine
+from exact.jit.compile import kernel, lean_routine, popcount, routine
 
 
 @routine

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact.jit import kernel, lean_kernel, lean_routine, routine
+from exact.jit.compile import kernel, lean_kernel, lean_routine, routine
 from exact.polyhedra.adjacency import adjacent_pairs, doubled
 
 # Places in ``Graph.used``. The first four count what is taken of each array; the WANT ones what a refused cut needs.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exact.points import by_first_objective
+from exact.outcomes.points import by_first_objective
 from exact.polyhedra.cone import Cone, independent_rows
 from exact.tolerances import ON_PLANE
 

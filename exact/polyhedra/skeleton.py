@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from exact.jit import kernel
+from exact.jit.compile import kernel
 from exact.polyhedra.adjacency import adjacent_pairs
 
 

@@ -19,8 +19,8 @@ from exact.run import Run
 from exact.standard import StandardForm
 from exact.survey import Survey, unit_of
 from exact.tolerances import FEASIBILITY, NEW_VERTEX
+from exact.verification.findings import Check, Verification
 from exact.verification.probes import Probes
-from exact.verification.report import Check, Verification
 
 _TRUTHS = {
     None: "the model has efficient points",

@@ -18,8 +18,8 @@ from pymoo.util.display.single import SingleObjectiveOutput
 from exact import checks
 from exact.errors import InputError
 from exact.front import Front
-from exact.lp.first_order import State
-from exact.points import distinct_rows
+from exact.lp.first_order.stepper import State
+from exact.outcomes.points import distinct_rows
 from exact.run import Run
 from heurmolp.algorithms.ranking import nondominated, thinned
 from heurmolp.guidance.guide import Guide

@@ -6,8 +6,8 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
 import heurmolp as hm
-from exact.atomic import check_writable
 from exact.errors import InputError
+from exact.files.atomic import check_writable
 from exact.model import MOLP
 
 MODEL_HELP = "a .vlp, .lp, .mps or .mop file, gzipped or not, or example:NAME"

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 import heurmolp as hm
 from exact.errors import InputError
-from exact.questions import STOP, UNDO, Question, Reply
+from exact.methods.preferred.questions import STOP, UNDO, Question, Reply
 from heurmolp.cli import arguments, solve
 from heurmolp.cli.streams import tell
 from heurmolp.tables import number, table

@@ -10,10 +10,10 @@ import numpy as np
 
 import heurmolp as hm
 from exact.errors import InputError
+from exact.files.front_files import name_and_role
+from exact.files.text import stem_and_extension
 from exact.front import Front
-from exact.front_files import name_and_role
 from exact.model import MOLP
-from exact.text import stem_and_extension
 from heurmolp.coercion import as_front, in_order_of
 from heurmolp.io import read_points
 

@@ -4,9 +4,10 @@ import os
 from argparse import ArgumentParser, Namespace
 
 import heurmolp as hm
-from exact import checks, sol_files
+from exact import checks
+from exact.files import sol_files
+from exact.files.front_files import check_front_path, to_record
 from exact.front import Front, Status
-from exact.front_files import check_front_path, to_record
 from exact.model import MOLP
 from heurmolp.cli import arguments
 from heurmolp.cli.points import load_start

@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
 import heurmolp as hm
+from exact.files.sol_files import is_sol
 from exact.front import Status
-from exact.sol_files import is_sol
 from heurmolp.cli import arguments
 from heurmolp.cli.points import load_points
 from heurmolp.cli.streams import Exit, show, show_json

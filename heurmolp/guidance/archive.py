@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact.points import distinct_rows
+from exact.outcomes.points import distinct_rows
+from exact.outcomes.weights import even_weights, positive
 from exact.tolerances import FLAT_RANGE, LEAST_UNIT
-from exact.weights import even_weights, positive
 from heurmolp.algorithms.ranking import nondominated
 from heurmolp.guidance.spread import well_spread
 from heurmolp.problem import MOLPProblem

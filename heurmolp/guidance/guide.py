@@ -12,10 +12,10 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
 from exact.front import Status
-from exact.lp.first_order import State
+from exact.lp.first_order.stepper import State
+from exact.outcomes.weights import positive
 from exact.run import Run
 from exact.tolerances import FEASIBILITY
-from exact.weights import positive
 from heurmolp.guidance.archive import Archive, Point, estimate_unit
 from heurmolp.guidance.moves import STEPS, Child, FirstOrderMove, Request, SimplexMove
 from heurmolp.guidance.prover import Prover

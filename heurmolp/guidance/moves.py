@@ -7,14 +7,14 @@ import numpy as np
 
 from exact.errors import SolverFailure
 from exact.front import Status
-from exact.lp.first_order import FirstOrder, State
+from exact.lp.first_order.repair import Repair
+from exact.lp.first_order.stepper import FirstOrder, State
 from exact.lp.highs import Verdict
-from exact.lp.repair import Repair
-from exact.lp.simplex_oracle import SimplexOracle
+from exact.lp.simplex.simplex_oracle import SimplexOracle
+from exact.outcomes.weights import positive, tour
 from exact.run import Run
 from exact.survey import Survey
 from exact.tolerances import WEIGHT_FLOOR
-from exact.weights import positive, tour
 from heurmolp.problem import MOLPProblem
 
 STEPS = 200  # of the first-order method, for each individual in a generation

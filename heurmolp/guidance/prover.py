@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exact.certificate import certify
+from exact.outcomes.certificate import certify
 from exact.run import Run
 from exact.tolerances import NEW_VERTEX
 from heurmolp.guidance.archive import Archive

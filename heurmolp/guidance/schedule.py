@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from exact.lp.first_order import State
-from exact.weights import even_weights
+from exact.lp.first_order.stepper import State
+from exact.outcomes.weights import even_weights
 from heurmolp.guidance.moves import Child, Request
 
 SIMPLEX, FIRST_ORDER = "simplex", "first-order"

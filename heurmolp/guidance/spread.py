@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtri
 
-from exact.jit import kernel
+from exact.jit.compile import kernel
 
 _CORNER = 1.1  # the hypervolume's reference point, where the front spans 0 to 1
 

@@ -6,10 +6,10 @@ import numpy as np
 import scipy.sparse as sp
 from pymoo.core.individual import Individual
 
-from exact.lp.rationed_milp import RationedMILP
+from exact.lp.milp.rationed_milp import RationedMILP
+from exact.outcomes.weights import positive
 from exact.run import Run
 from exact.tolerances import FEASIBILITY
-from exact.weights import positive
 from heurmolp.guidance.archive import Archive
 from heurmolp.integer.chains import Aim
 from heurmolp.integer.local_search import LocalSearch, new_finds

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact.jit import lean_kernel, lean_routine, signed
+from exact.jit.compile import lean_kernel, lean_routine, signed
 from exact.tolerances import LP_PRIMAL
 
 _WINDOW = 300  # the most candidates looked at for one move

@@ -9,8 +9,8 @@ from pymoo.core.population import Population
 
 from exact.errors import InputError, SolverFailure
 from exact.front import Status
+from exact.outcomes.weights import even_weights
 from exact.run import Run, Stopped
-from exact.weights import even_weights
 from heurmolp.algorithms.ranking import nondominated
 from heurmolp.guidance.archive import Archive, estimate_unit
 from heurmolp.guidance.guide import Guide

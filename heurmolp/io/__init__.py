@@ -1,6 +1,6 @@
 """Files: models, fronts and plain tables of points."""
 
-from exact.front_files import to_record
+from exact.files.front_files import to_record
 from heurmolp.io.fronts import load_front, read_points
 from heurmolp.io.models import FORMATS, read, write
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from exact.errors import InputError
+from exact.files.csv_tables import read_table
+from exact.files.sol_files import COMPANIONS, MAIN
+from exact.files.text import FilePath, stem_and_extension
 from exact.front import Front, ranges_of
 from exact.run import Run, Stopped
-from exact.sol_files import COMPANIONS, MAIN
-from exact.tables import read_table
-from exact.text import FilePath, stem_and_extension
 from exact.tolerances import LEAST_UNIT, NEW_VERTEX
 
 SURFACE_SECONDS = 60.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exact.text import parse_number
+from exact.files.text import parse_number
 from exact.tolerances import INFINITE_BOUND
 
 MAX_DIMENSION = 20_000_000

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from exact import front_files, sol_files
 from exact.errors import InputError
+from exact.files import front_files, sol_files
+from exact.files.csv_tables import read_table
+from exact.files.text import FilePath
 from exact.front import Front
-from exact.tables import read_table
-from exact.text import FilePath
 from heurmolp.io.bensolve import read_image
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from exact.text import FilePath, line_error, warn
+from exact.files.text import FilePath, line_error, warn
 from heurmolp.io import notes
 from heurmolp.io.fields import check_sides, check_size
 from heurmolp.io.lp_tokens import RELATIONS, SECTIONS, SIGNS, Tokens

@@ -3,7 +3,7 @@
 import math
 import re
 
-from exact.text import parse_number
+from exact.files.text import parse_number
 
 RELATIONS = {"<": "<", "<=": "<", "=<": "<", ">": ">", ">=": ">", "=>": ">", "=": "=", "==": "="}
 SIGNS = ("+", "-")

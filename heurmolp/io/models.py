@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 
 from exact import checks
-from exact.atomic import check_writable, write_lines
 from exact.errors import InputError
+from exact.files.atomic import check_writable, write_lines
+from exact.files.text import FilePath, read_text, stem_and_extension
 from exact.model import MOLP, require_model
-from exact.text import FilePath, read_text, stem_and_extension
 from heurmolp.examples import example
 from heurmolp.io import lp_reader, lp_writer, mps_reader, mps_writer, vlp
 from heurmolp.io.objectives import with_objectives

@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from exact.files.text import FilePath, line_error, parse_number
 from exact.model import MOLP
-from exact.text import FilePath, line_error, parse_number
 
 VERSION = 1
 # Each kind of name: the model's field and the prefix of its default names.

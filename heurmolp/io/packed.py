@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from exact.archives import read_arrays
-from exact.atomic import atomic_write
 from exact.errors import InputError
-from exact.text import FilePath
+from exact.files.atomic import atomic_write
+from exact.files.npz import read_arrays
+from exact.files.text import FilePath
 
 
 def write_packed(path: FilePath, kind: str, version: int, content: dict[str, Any]) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from exact.errors import InputError
+from exact.files.text import FilePath, line_error, parse_number, warn
 from exact.model import MOLP
-from exact.text import FilePath, line_error, parse_number, warn
 from heurmolp.io import notes
 from heurmolp.io.fields import check_sides, check_size, first_repeat, parse_bound, spell
 

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from exact.errors import InputError, SolverFailure
 from exact.front import Front, Status
 from exact.lp.highs import HighsLP, Verdict
-from exact.lp.milp import HighsMILP
+from exact.lp.milp.solver import HighsMILP
 from exact.model import MOLP, require_continuous
 from exact.run import Run
 from exact.standard import StandardForm

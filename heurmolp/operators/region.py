@@ -10,11 +10,11 @@ import scipy.sparse as sp
 
 from exact.errors import InputError, SolverFailure
 from exact.front import Status
+from exact.lp.first_order.repair import Repair
 from exact.lp.highs import HighsLP, Verdict
-from exact.lp.repair import Repair
+from exact.outcomes.weights import even_weights, tour
 from exact.run import Run
 from exact.survey import unit_of
-from exact.weights import even_weights, tour
 from heurmolp.guidance.moves import Child, Request, SimplexMove
 from heurmolp.operators.variation import along
 from heurmolp.problem import MOLPProblem, Penalized

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from exact import checks
-from exact.atomic import check_writable
 from exact.errors import InputError
+from exact.files.atomic import check_writable
+from exact.files.text import FilePath, as_path
 from exact.front import Front
 from exact.model import MOLP, require_model
-from exact.text import FilePath, as_path
 from heurmolp.comparison_result import Comparison
 from heurmolp.references import is_exact
 

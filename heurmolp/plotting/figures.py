@@ -12,11 +12,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from exact.atomic import atomic_write
 from exact.errors import InputError
+from exact.files.atomic import atomic_write
+from exact.files.text import FilePath, as_path
 from exact.front import Front
 from exact.model import MOLP
-from exact.text import FilePath, as_path
 from heurmolp.coercion import as_front
 from heurmolp.metrics.scoring import Reference
 from heurmolp.plotting import panels, paths

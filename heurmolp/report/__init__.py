@@ -3,9 +3,9 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-from exact.atomic import atomic_write, check_writable
 from exact.errors import InputError
-from exact.text import FilePath, as_path
+from exact.files.atomic import atomic_write, check_writable
+from exact.files.text import FilePath, as_path
 from heurmolp.comparison_runs import Runs
 
 

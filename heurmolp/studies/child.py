@@ -8,7 +8,7 @@ import sys
 import threading
 from typing import IO, Any
 
-from exact import compilation
+from exact.jit import clock
 
 STARTED, COMPILING, RETURNED, RAISED = "started", "compiling", "returned", "raised"
 
@@ -40,7 +40,7 @@ def serve() -> None:
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
-    compilation.announce = lambda: reply(COMPILING)
+    clock.announce = lambda: reply(COMPILING)
     while True:
         try:
             function, arguments = pickle.loads(calls.get())

@@ -8,7 +8,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from exact.atomic import atomic_write
+from exact.files.atomic import atomic_write
 from heurmolp.plotting.labels import COLOURS, MORE_COLOURS
 
 _PALETTE = COLOURS + MORE_COLOURS

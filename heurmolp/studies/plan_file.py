@@ -7,9 +7,9 @@ from typing import Any
 
 from exact import checks
 from exact.errors import InputError
+from exact.files.text import FilePath, as_path, read_text
 from exact.front import Front
 from exact.model import MOLP
-from exact.text import FilePath, as_path, read_text
 from heurmolp.generators import generate
 from heurmolp.io import load_front, read
 from heurmolp.studies.plan import listed, unique

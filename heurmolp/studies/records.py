@@ -5,10 +5,10 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from exact.atomic import check_writable, write_lines
 from exact.errors import InputError
+from exact.files.atomic import check_writable, write_lines
+from exact.files.text import FilePath, as_path
 from exact.front import Front
-from exact.text import FilePath, as_path
 from heurmolp.io import load_front
 from heurmolp.studies.plan import Job
 

@@ -13,9 +13,9 @@ from exact import checks
 from exact.errors import InputError
 from exact.front import Front, Status
 from exact.model import MOLP
-from exact.points import by_first_objective, distinct_rows
+from exact.outcomes.points import by_first_objective, distinct_rows
+from exact.outcomes.weights import even_weights
 from exact.run import Run
-from exact.weights import even_weights
 from heurmolp.algorithms.ranking import nondominated
 from heurmolp.guidance.archive import ON_FRONT, estimate_unit
 from heurmolp.guidance.spread import well_spread

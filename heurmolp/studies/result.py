@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from exact.atomic import write_lines
 from exact.errors import InputError
+from exact.files.atomic import write_lines
+from exact.files.text import FilePath, as_path
 from exact.front import Status
-from exact.text import FilePath, as_path
 from heurmolp.metrics.table import METRICS, Metric
 from heurmolp.studies.markup import as_csv, as_latex, as_markdown, markdown_text
 from heurmolp.studies.plan import Job

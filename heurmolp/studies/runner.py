@@ -11,10 +11,10 @@ from typing import Any
 
 from exact import checks
 from exact.errors import InputError
+from exact.files.text import FilePath
 from exact.front import Front, Status
 from exact.model import MOLP, has_cone
 from exact.run import Progress, Run
-from exact.text import FilePath
 from heurmolp.comparison import DEFAULT_METHODS, DEFAULT_SEEDS, seed_list
 from heurmolp.metrics.inputs import exact_method
 from heurmolp.metrics.scoring import Reference

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from exact import checks
 from exact.errors import InputError
-from exact.lp.threads import cores
+from exact.jit.threads import cores
 from heurmolp.studies.processes import Outcome, dismiss, isolated
 from heurmolp.studies.records import CRASHED
 

@@ -1,0 +1,237 @@
+"""Fronts as .npz, .json and .csv files.
+
+The stored record follows the dataclass fields of Front, so a new optional field needs no new format version.
+An array is known by its place in the record, such as ``X`` or ``history/0/1``.
+"""
+
+import dataclasses
+import json
+import math
+import re
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+
+from exact.errors import InputError
+from exact.files.atomic import atomic_write, check_writable, write_lines
+from exact.files.csv_tables import read_table
+from exact.files.npz import read_arrays
+from exact.files.text import FilePath, as_path, line_error, read_text, stem_and_extension
+
+FORMAT = "heurmolp-front"
+VERSION = 1
+EXTENSIONS = ("npz", "json", "csv")
+_ROLE = re.compile(r"(.*?) ?\((min|max|variable)\)", re.DOTALL | re.IGNORECASE)
+# A spreadsheet runs a cell that starts like a formula, and a reader trims spaces. An apostrophe prevents both.
+_NEEDS_GUARD = re.compile(r"^[-+=@'\s\ufeff]|[\x00-\x1f\ud800-\udfff]")
+_ESCAPED = re.compile(r"[\\\x00-\x1f\ud800-\udfff]")
+
+FrontType = TypeVar("FrontType")
+
+
+def check_front_path(path: FilePath) -> None:
+    """Raise an InputError if a front could not be saved under this name."""
+    _extension(path)
+    check_writable(path)
+
+
+def to_record(front: Any) -> dict[str, Any]:
+    """Every field of a front as strict JSON values. A number that is not finite becomes ``None``."""
+    return _record(front, lambda place, array: _listed(array, lambda value: None))
+
+
+def save(front: Any, path: FilePath) -> None:
+    extension = _extension(path)
+    if extension == "csv":
+        write_lines(path, _csv_lines(front))
+    elif extension == "json":
+        _save_json(front, path)
+    else:
+        _save_npz(front, path)
+
+
+def load(front_type: Callable[..., FrontType], path: FilePath) -> FrontType:
+    """Read a front. The class is an argument because its own module imports this one."""
+    stored = {"csv": _load_csv, "json": _load_json, "npz": _load_npz}[_extension(path)](path)
+    names = [field.name for field in dataclasses.fields(front_type)]  # type: ignore[arg-type]
+    try:
+        return front_type(**_checked({name: _tuples(stored[name]) for name in names if name in stored}))
+    except (TypeError, ValueError, IndexError, OverflowError, RecursionError) as error:
+        raise InputError(f"{path} is not a valid front: {error}") from None
+
+
+def _extension(path: FilePath) -> str:
+    extension = stem_and_extension(path)[1]
+    if extension not in EXTENSIONS or (extension == "npz" and as_path(path).suffix.lower() == ".gz"):
+        raise InputError(
+            f"{path}: the name of a front file must end in .npz, .json, .csv, .json.gz, .csv.gz or _img_p.sol"
+        )
+    return extension
+
+
+def _record(front: Any, store: Callable[[str, np.ndarray], Any]) -> dict[str, Any]:
+    """``store`` gives what stands in the record for an array, or for a number that JSON cannot hold."""
+
+    def plain(value: Any, place: str) -> Any:
+        value = value.item() if isinstance(value, np.generic) else value
+        if isinstance(value, np.ndarray) and value.dtype.kind not in "biuf":
+            return plain(value.tolist(), place)
+        if isinstance(value, np.ndarray) or (isinstance(value, float) and not math.isfinite(value)):
+            return store(place, np.asarray(value))
+        if isinstance(value, dict):
+            return {str(key): plain(entry, f"{place}/{key}") for key, entry in value.items()}
+        if isinstance(value, list | tuple):
+            return [plain(entry, f"{place}/{index}") for index, entry in enumerate(value)]
+        return value if value is None or isinstance(value, int | float) else str(value)
+
+    fields = {field.name: plain(getattr(front, field.name), field.name) for field in dataclasses.fields(front)}
+    return {"format": FORMAT, "version": VERSION} | fields
+
+
+def _listed(array: np.ndarray, stand_in: Callable[[float], Any]) -> Any:
+    finite = np.isfinite(array)
+    if not finite.all():
+        array = array.astype(object)
+        array[~finite] = [stand_in(value) for value in array[~finite]]
+    return array.tolist()
+
+
+def _save_json(front: Any, path: FilePath) -> None:
+    layouts = {}
+
+    def store(place: str, array: np.ndarray) -> Any:
+        layouts[place] = {"dtype": array.dtype.name, "shape": array.shape}
+        return _listed(array, str)
+
+    record = _record(front, store)
+    write_lines(path, [json.dumps(record | {"arrays": layouts}, allow_nan=False)])
+
+
+def _save_npz(front: Any, path: FilePath) -> None:
+    arrays: dict[str, Any] = {}
+    record = json.dumps(_record(front, arrays.__setitem__), allow_nan=False)
+    with atomic_write(path) as file:
+        np.savez(file, record=np.array(record.encode()), **arrays)
+
+
+def _csv_lines(front: Any) -> Iterator[str]:
+    titles = [f"{_guarded(name)} ({sense})" for name, sense in zip(front.objective_names, front.sense, strict=True)]
+    titles += [name if _is_plain_title(name) else f"{name} (variable)" for name in map(_guarded, front.variable_names)]
+    yield ",".join(
+        '"' + title.replace('"', '""') + '"' if re.search(r'[,;|#"\t\n]', title) else title for title in titles
+    )
+    for f, x in zip(front.F, front.X, strict=True):
+        yield ",".join(map(repr, (np.r_[f, x] + 0.0).tolist()))
+
+
+def _guarded(name: str) -> str:
+    return "'" + _ESCAPED.sub(lambda found: f"\\u{ord(found[0]):04x}", name) if _NEEDS_GUARD.search(name) else name
+
+
+def _unguarded(title: str) -> str:
+    name = re.sub(r"\\u([0-9a-f]{4})", lambda found: chr(int(found[1], 16)), title[1:])
+    return name if _guarded(name) == title else title
+
+
+def _is_plain_title(name: str) -> bool:
+    """Whether a variable's name cannot be taken for an objective's title, a number or an empty cell."""
+    return not (
+        name != name.rstrip()
+        or _ROLE.fullmatch(name)
+        or re.fullmatch(r"[-+\d.,/]*(\d\.?[ed][-+]?\d+)?|[-+]?(nan|inf|infinity)", name, re.I)
+    )
+
+
+def name_and_role(title: str) -> tuple[str, str]:
+    """The name in a column's title, and ``min``, ``max`` or ``variable``."""
+    match = _ROLE.fullmatch(title)
+    return (_unguarded(match[1]), match[2].lower()) if match else (_unguarded(title), "variable")
+
+
+def _load_csv(path: FilePath) -> dict[str, Any]:
+    titles, table = read_table(path)
+    roles = [name_and_role(title) for title in titles or ()]
+    objectives = [column for column, (_, role) in enumerate(roles) if role != "variable"]
+    variables = [column for column, (_, role) in enumerate(roles) if role == "variable"]
+    if not objectives:
+        raise InputError(f"{path} is not a saved front: no column has a title like 'cost (min)' or 'profit (max)'")
+    return {
+        "X": table[:, variables],
+        "F": table[:, objectives],
+        "sense": [roles[column][1] for column in objectives],
+        "objective_names": [roles[column][0] for column in objectives],
+        "variable_names": [roles[column][0] for column in variables],
+    }
+
+
+def _load_json(path: FilePath) -> dict[str, Any]:
+    record = _parse_record(read_text(path), path)
+    layouts = record.pop("arrays", {})
+
+    def restore(place: str, value: Any) -> np.ndarray:
+        if np.dtype(layouts[place]["dtype"]).kind not in "biuf":
+            raise ValueError("it must hold numbers")
+        return np.array(value, dtype=layouts[place]["dtype"]).reshape(layouts[place]["shape"])
+
+    try:
+        return _with_arrays(record, set(layouts), restore)
+    except (KeyError, TypeError, ValueError, OverflowError, SyntaxError, RecursionError) as error:
+        raise InputError(f"{path} is not a valid front: an array does not fit its description ({error})") from None
+
+
+def _load_npz(path: FilePath) -> dict[str, Any]:
+    arrays = read_arrays(path, "an .npz file of numbers")
+    if "record" not in arrays:  # another program's X and F
+        return {name: arrays[name] for name in ("X", "F") if name in arrays}
+    record = _parse_record(arrays.pop("record").tobytes().decode(errors="replace"), path)
+    return _with_arrays(record, set(arrays), lambda place, _: arrays[place])
+
+
+def _parse_record(text: str, path: FilePath) -> dict[str, Any]:
+    try:
+        record = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise line_error(path, error.lineno, f"truncated or invalid JSON ({error.msg})") from None
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{path} is not a saved front ({error})") from None
+    if not isinstance(record, dict) or record.get("format") != FORMAT or not isinstance(record.get("version"), int):
+        raise InputError(f"{path} is not a saved front: it lacks the format {FORMAT!r} and its version")
+    if record["version"] > VERSION:
+        raise InputError(
+            f"{path} has format version {record['version']}, and this heurmolp reads up to {VERSION}; upgrade heurmolp"
+        )
+    return record
+
+
+def _with_arrays(record: dict[str, Any], places: set[str], restore: Callable[[str, Any], np.ndarray]) -> dict[str, Any]:
+    def rebuilt(value: Any, place: str) -> Any:
+        if place in places:
+            array = restore(place, value)
+            return array if array.ndim else array.item()
+        if isinstance(value, dict):
+            return {key: rebuilt(entry, f"{place}/{key}") for key, entry in value.items()}
+        if isinstance(value, list):
+            return [rebuilt(entry, f"{place}/{index}") for index, entry in enumerate(value)]
+        return value
+
+    return {name: rebuilt(value, name) for name, value in record.items()}
+
+
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value
+
+
+def _checked(fields: dict[str, Any]) -> dict[str, Any]:
+    """Check what Front takes on trust, and shape the arrays of a bare ``to_record``, which describes none."""
+    for name, names in (("F", "objective_names"), ("X", "variable_names")):
+        if fields.get(name) is None:
+            raise ValueError(f"it has no {name}")
+        if isinstance(fields[name], tuple) and not fields[name]:
+            fields[name] = np.empty((0, len(fields.get(names, ()))))
+    for name, kind in (("gap", int | float | None), ("stats", dict), ("method", str), ("message", str)):
+        if name in fields and not isinstance(fields[name], kind):
+            raise ValueError(f"{name} cannot be {fields[name]!r:.40}")
+    q = np.shape(fields["F"])[-1:]
+    history = [(float(seconds), np.asarray(F, dtype=float)) for seconds, F in fields.get("history", ())]
+    return fields | {"history": tuple((seconds, F if F.size else F.reshape(0, *q)) for seconds, F in history)}

@@ -1,0 +1,1 @@
+"""Compiled kernels: how they are built, cached and spread over the cores. Importing this does not load numba."""

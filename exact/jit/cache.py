@@ -1,0 +1,79 @@
+"""numba's disk cache, made quicker to load, aware of other files, and safe to share between processes.
+
+This leans on numba's internals; tests/test_libraries.py shows whether a version of numba still has them.
+"""
+
+import hashlib
+import pickle
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.dispatcher import Dispatcher
+from numba.core.extending import _Intrinsic
+from numba.core.runtime import rtsys
+
+from exact.jit import clock
+
+_UNREADABLE = (OSError, EOFError, pickle.UnpicklingError)
+
+
+class KernelCache(FunctionCache):
+    def __init__(self, function: Any) -> None:
+        try:
+            super().__init__(function)
+        except RuntimeError:
+            clock.is_cached = False
+            raise
+        self._cache_file = _Files(self._cache_path, self._impl.filename_base, self._impl.locator.get_source_stamp())
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Load without first importing the whole compiler, which takes longer than a small solve."""
+        try:
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
+        except AttributeError:
+            return super().load_overload(sig, target_context)
+        except _UNREADABLE:
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):  # a full disk must not end the solve
+            super().save_overload(sig, data)
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        """A kernel holds copies of the routines and constants that it uses, so it is stale when they change."""
+        return super()._index_key(sig, codegen), _digest(self._py_func.__module__)
+
+
+class _Files(IndexDataCacheFile):
+    def save(self, key: Any, data: Any) -> None:
+        """Name the code after its signature and processor, and write it before the index points to it.
+
+        numba takes the first free number, so workers that compile at once can end up with each other's code.
+        """
+        (signature, processor, _), _ = key
+        name = self._data_name(int(hashlib.sha256(repr((signature, processor)).encode()).hexdigest()[:12], 16))
+        self._save_data(name, data)
+        self._save_index({other: file for other, file in self._load_index().items() if file != name} | {key: name})
+
+    def _load_index(self) -> dict[Any, str]:
+        try:
+            return super()._load_index()
+        except _UNREADABLE:
+            return {}
+
+
+@cache
+def _digest(module_name: str) -> str:
+    module = sys.modules[module_name]
+    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    for name, value in sorted(vars(module).items()):
+        if isinstance(value, int | float):
+            digest.update(f"{name}={value!r}".encode())
+        elif isinstance(value, Dispatcher | _Intrinsic) and value.__module__ != module_name:
+            digest.update(_digest(value.__module__).encode())
+    return digest.hexdigest()

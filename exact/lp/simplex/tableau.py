@@ -1,0 +1,370 @@
+"""A simplex basis with the reduced costs of all objectives, and the compiled steps that change it.
+
+The system is ``[A I] x = 0`` with bounds on every variable; variable ``n + i`` is minus the activity of row ``i``.
+Columns and rows of the tableau come from the factorised basis, or from a dense copy where that is quicker.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exact.jit.compile import lean_kernel, lean_routine, signed
+from exact.lp.simplex import factor
+from exact.lp.simplex.factor import Etas, Matrix
+from exact.tolerances import DROPPED, HARRIS, LEAST_PIVOT, LP_PRIMAL, RESIDUAL
+
+# Values of ``side``. A variable at its lower bound may rise, one at its upper bound fall, and a free one do either.
+BASIC, AT_LOWER, AT_UPPER, FREE, FIXED = 0, 1, -1, 2, 3
+# Places in ``tally``. Work is in rough nanoseconds; it paces refactorisation and checks, and never reads a clock.
+PIVOTS, WORK, UPDATES, FACTOR_WORK, FACTOR_ENTRIES, UPDATE_WORK, UNCHECKED, ROW, COLUMN, RANDOM, LISTED = range(11)
+# Results of ``step``, and of the searches built on it.
+MOVED, OPTIMAL, UNBOUNDED, PAUSED, DOUBT = range(5)
+MOST_UPDATES = 200
+_MOST_DENSE_UPDATES = 2000
+_CHECK_NOW = 1 << 60
+
+
+class Tableau(NamedTuple):
+    columns: Matrix
+    rows: Matrix
+    costs: np.ndarray  # one row a variable, one column an objective
+    lower: np.ndarray
+    upper: np.ndarray
+    x: np.ndarray
+    side: np.ndarray
+    basis: np.ndarray
+    reduced: np.ndarray  # like ``costs``
+    margin: np.ndarray  # a degenerate basic variable's imagined distance from its bound; 0 until it needs one
+    etas: Etas
+    dense: np.ndarray  # rows by nonbasic variables, or empty
+    slot: np.ndarray  # of each nonbasic variable in ``dense``
+    nonbasic: np.ndarray  # the inverse of ``slot``
+    column: np.ndarray  # the entering column, by row
+    column_rows: np.ndarray  # its tally[COLUMN] nonzeros
+    row: np.ndarray  # the last pivot row over its pivot, packed; tally[ROW] entries
+    row_variables: np.ndarray
+    by_row: np.ndarray  # scratch
+    by_variable: np.ndarray  # scratch, zero between uses
+    tally: np.ndarray
+
+
+@lean_kernel
+def rebuild(t: Tableau) -> bool:
+    """Compute everything afresh from ``basis`` and ``side``. False if the basis is singular or infeasible."""
+    work = factor.factorise(t.columns, t.basis, t.etas)
+    if work < 0:
+        return False
+    start, index, value = t.columns
+    x, v, basis, reduced = t.x, t.by_row, t.basis, t.reduced
+    m, (total, q) = len(basis), reduced.shape
+    entries = signed(t.etas.start[t.etas.length[0]])
+    for i in range(m):
+        x[basis[i]] = 0
+    for _ in range(2):  # the second round refines the first
+        _residual(t, v)
+        factor.solve(t.etas, v)
+        for i in range(m):
+            x[basis[i]] -= v[i]
+    for k in range(q):
+        for i in range(m):
+            v[i] = t.costs[basis[i], k]
+        factor.solve_transposed(t.etas, v)
+        for j in range(total):
+            d = t.costs[j, k]
+            for p in range(start[j], start[j + 1]):
+                d -= value[p] * v[index[p]]
+            reduced[j, k] = 0.0 if t.side[j] == BASIC else d
+    work += (q + 2) * (len(value) + 3 * total + entries)
+    if t.dense.size:
+        _fill_dense(t)
+        work += (total - m) * (entries + 3 * m)
+    tally = t.tally
+    tally[WORK] += work
+    tally[FACTOR_WORK], tally[FACTOR_ENTRIES] = work, entries
+    tally[UPDATES] = tally[UPDATE_WORK] = tally[UNCHECKED] = 0
+    return _within_bounds(t)
+
+
+@lean_routine
+def _fill_dense(t: Tableau) -> None:
+    place = 0
+    for j in range(len(t.x)):
+        if t.side[j] != BASIC:
+            t.slot[j], t.nonbasic[place] = place, j
+            _solve_column(t, j)
+            for i in range(len(t.basis)):
+                t.dense[i, place] = t.column[i]
+            place += 1
+
+
+@lean_routine
+def _residual(t: Tableau, out: np.ndarray) -> float:
+    """``out <- [A I] x``. Returns the largest value."""
+    start, index, value = t.columns
+    x, largest = t.x, 0.0
+    for i in range(len(out)):
+        out[i] = 0
+    for j in range(len(x)):
+        if x[j] != 0:
+            largest = max(largest, abs(x[j]))
+            for p in range(start[j], start[j + 1]):
+                out[index[p]] += value[p] * x[j]
+    return largest
+
+
+@lean_routine
+def _within_bounds(t: Tableau) -> bool:
+    for j in t.basis:
+        slack = min(t.x[j] - t.lower[j], t.upper[j] - t.x[j])
+        if not slack >= -2 * LP_PRIMAL * (1 + abs(t.x[j])):
+            return False
+    return True
+
+
+@lean_routine
+def is_accurate(t: Tableau, weights: np.ndarray) -> bool:
+    """Whether the point and the reduced costs still satisfy the original equations.
+
+    Checked after any small pivot, and otherwise as often as it can be without slowing the pivots down.
+    """
+    start, index, value = t.columns
+    v, reduced, costs = t.by_row, t.reduced, t.costs
+    m, (total, q) = len(v), reduced.shape
+    work = 2 * (len(value) + total * q)
+    if t.tally[UNCHECKED] < 3 * work:
+        return True
+    t.tally[UNCHECKED] = 0
+    t.tally[WORK] += work
+    allowed = RESIDUAL * (1 + _residual(t, v))
+    for i in range(m):
+        if not abs(v[i]) <= allowed:
+            return False
+    largest = 0.0
+    for k in range(q):
+        largest = max(largest, abs(weights[k]))
+    for i in range(m):
+        v[i] = 0
+        for k in range(q):
+            v[i] += weights[k] * reduced[total - m + i, k]
+        largest = max(largest, abs(v[i]))
+    for j in range(total - m):
+        error = 0.0
+        for k in range(q):
+            error += weights[k] * (costs[j, k] - reduced[j, k])
+        for p in range(start[j], start[j + 1]):
+            error += value[p] * v[index[p]]
+        if not abs(error) <= RESIDUAL * largest:
+            return False
+    return _within_bounds(t)
+
+
+@lean_routine
+def is_stale(t: Tableau) -> bool:
+    """Whether the updates have cost as much as a new factorisation would."""
+    if t.dense.size:
+        return t.tally[UPDATES] >= _MOST_DENSE_UPDATES
+    return t.tally[UPDATES] >= MOST_UPDATES or t.tally[UPDATE_WORK] > t.tally[FACTOR_WORK]
+
+
+@lean_routine
+def _solve_column(t: Tableau, j: int) -> None:
+    start, index, value = t.columns
+    column = t.column
+    for i in range(len(column)):
+        column[i] = 0
+    for p in range(start[j], start[j + 1]):
+        column[index[p]] = value[p]
+    factor.solve(t.etas, column)
+
+
+@lean_kernel
+def load_column(t: Tableau, j: int) -> None:
+    """Put the tableau's column of the nonbasic variable ``j`` in ``t.column``."""
+    column, rows, count = t.column, t.column_rows, 0
+    if t.dense.size:
+        for i in range(len(column)):
+            column[i] = t.dense[i, t.slot[j]]
+    else:
+        _solve_column(t, j)
+    for i in range(len(column)):
+        rows[count] = i
+        count += abs(column[i]) > DROPPED
+    t.tally[COLUMN] = count
+
+
+@lean_kernel
+def step(t: Tableau, j: int, sign: float) -> int:
+    """Move the nonbasic variable ``j`` up or down to the next vertex. Returns MOVED, UNBOUNDED or DOUBT."""
+    load_column(t, j)
+    x, column, basis, tally = t.x, t.column, t.basis, t.tally
+    rows = t.column_rows[: tally[COLUMN]]
+    leaving, length = _ratio_test(t, rows, sign, t.upper[j] - x[j] if sign > 0 else x[j] - t.lower[j])
+    if length == np.inf:
+        return UNBOUNDED
+    if length <= HARRIS and leaving >= 0:
+        leaving = _break_tie(t, rows, sign, leaving, j)
+        length = min(max(_slack(t, basis[leaving], -sign * column[leaving]), 0) / abs(column[leaving]), HARRIS)
+    else:
+        t.margin[j] = 0
+        for i in rows:
+            t.margin[basis[i]] = 0
+    work = 200 + 3 * len(basis) + 15 * len(rows)
+    tally[ROW] = 0
+    if leaving >= 0:
+        row_work = _load_row(t, leaving, j)
+        if row_work < 0:
+            return DOUBT
+        work += row_work
+    x[j] += sign * length
+    for i in rows:
+        x[basis[i]] -= sign * length * column[i]
+    if leaving < 0:
+        _rest(t, j, sign > 0)
+    else:
+        _rest(t, basis[leaving], sign * column[leaving] < 0)
+        work += _exchange(t, leaving, j, rows)
+    tally[PIVOTS] += 1
+    tally[WORK] += work
+    tally[UNCHECKED] += work
+    return MOVED
+
+
+@lean_routine
+def _rest(t: Tableau, j: int, at_upper: bool) -> None:
+    t.x[j] = t.upper[j] if at_upper else t.lower[j]
+    t.side[j] = FIXED if t.lower[j] == t.upper[j] else AT_UPPER if at_upper else AT_LOWER
+
+
+@lean_routine
+def _slack(t: Tableau, j: int, rate: float) -> float:
+    return t.upper[j] - t.x[j] if rate > 0 else t.x[j] - t.lower[j]
+
+
+@lean_routine
+def _ratio_test(t: Tableau, rows: np.ndarray, sign: float, own_range: float) -> tuple[int, float]:
+    """Harris (1973): of the rows that block within a small tolerance, the one with the largest pivot.
+
+    Row -1 means that the entering variable meets its own other bound first.
+    """
+    x, lower, upper, column, basis = t.x, t.lower, t.upper, t.column, t.basis
+    slacks, longest = t.by_row, np.inf
+    for i in rows:
+        j, rate = basis[i], -sign * column[i]
+        slacks[i] = max(upper[j] - x[j] if rate > 0 else x[j] - lower[j], 0.0) if abs(rate) > LEAST_PIVOT else np.inf
+        longest = min(longest, (slacks[i] + HARRIS) / abs(rate))
+    if own_range <= longest:
+        return -1, own_range
+    leaving, largest = -1, 0.0
+    for i in rows:
+        if slacks[i] <= longest * abs(column[i]) and abs(column[i]) > largest:
+            leaving, largest = signed(i), abs(column[i])
+    return leaving, slacks[leaving] / largest
+
+
+@lean_routine
+def _break_tie(t: Tableau, rows: np.ndarray, sign: float, leaving: int, entering: int) -> int:
+    """Wolfe (1963): at a degenerate vertex, pivot as if the tight rows had random slack.
+
+    That imagined problem makes strict progress, which prevents cycling, while the real point never moves.
+    """
+    column, basis, margin, slacks = t.column, t.basis, t.margin, t.by_row
+    usable, least = 1e-3 * abs(column[leaving]), np.inf
+    for i in rows:
+        j = basis[i]
+        if slacks[i] <= HARRIS and abs(column[i]) >= usable:
+            if margin[j] <= 0:
+                t.tally[RANDOM] = (t.tally[RANDOM] * 48271 + 1) % 2147483647
+                margin[j] = 1 + t.tally[RANDOM] / 2147483647
+            ratio = (1e-3 if t.lower[j] == t.upper[j] else margin[j] + 1e-3) / abs(column[i])
+            if ratio < least:
+                leaving, least = signed(i), ratio
+    out = basis[leaving]
+    length = 0.0 if t.lower[out] == t.upper[out] else margin[out] / abs(column[leaving])
+    for i in rows:
+        j = basis[i]
+        if margin[j] > 0:
+            margin[j] += length * (-abs(column[i]) if _slack(t, j, -sign * column[i]) <= HARRIS else abs(column[i]))
+    margin[out], margin[entering] = 0, length
+    return leaving
+
+
+@lean_routine
+def _load_row(t: Tableau, r: int, entering: int) -> int:
+    """Pack the nonbasic entries of row ``r`` over its pivot. Returns the work, or -1 if row and column disagree."""
+    packed, variables, count = t.row, t.row_variables, 0
+    over_pivot = 1 / t.column[r]
+    if t.dense.size:
+        row = t.dense[r]
+        for place in range(len(row)):
+            packed[count], variables[count] = row[place] * over_pivot, t.nonbasic[place]
+            count += abs(row[place]) > DROPPED
+        t.tally[ROW] = count
+        return 2 * len(row)
+    start, index, value = t.rows
+    v, sums, side = t.by_row, t.by_variable, t.side
+    for i in range(len(v)):
+        v[i] = 0
+    v[r] = 1
+    factor.solve_transposed(t.etas, v)
+    work = 0
+    for i in range(len(v)):
+        multiple = v[i]
+        if abs(multiple) > DROPPED:
+            for p in range(start[i], start[i + 1]):
+                sums[index[p]] += multiple * value[p]
+            work += signed(start[i + 1]) - signed(start[i])
+    agrees = abs(sums[entering] * over_pivot - 1) <= 1e-7
+    if 2 * work > len(sums):
+        for j in range(len(sums)):
+            packed[count], variables[count] = sums[j] * over_pivot, j
+            count += (abs(sums[j]) > DROPPED) & (side[j] != BASIC)
+            sums[j] = 0
+    else:
+        for i in range(len(v)):
+            if abs(v[i]) > DROPPED:
+                for p in range(start[i], start[i + 1]):
+                    k = index[p]
+                    packed[count], variables[count] = sums[k] * over_pivot, k
+                    count += (abs(sums[k]) > DROPPED) & (side[k] != BASIC)
+                    sums[k] = 0
+    t.tally[ROW] = count
+    return work + min(2 * work, len(sums)) if agrees else -1
+
+
+@lean_routine
+def _exchange(t: Tableau, r: int, entering: int, rows: np.ndarray) -> int:
+    """Swap the variables, and update the reduced costs and the inverse. The packed row gains the one that left."""
+    reduced, packed, variables, column, tally = t.reduced, t.row, t.row_variables, t.column, t.tally
+    leaving, pivot, q = t.basis[r], column[r], reduced.shape[1]
+    packed[tally[ROW]], variables[tally[ROW]] = 1 / pivot, leaving
+    tally[ROW] += 1
+    for p in range(tally[ROW]):
+        j, multiple = variables[p], packed[p]
+        if j != entering:
+            for k in range(q):
+                reduced[j, k] -= multiple * reduced[entering, k]
+    for k in range(q):
+        reduced[entering, k] = 0
+    t.basis[r], t.side[entering] = entering, BASIC
+    tally[UPDATES] += 1
+    if abs(pivot) < 1e-4:
+        tally[UNCHECKED] = _CHECK_NOW
+    work = (q + 4) * tally[ROW]
+    if not t.dense.size:
+        factor.append(t.etas, r, column, rows)
+        entries = signed(t.etas.start[t.etas.length[0]])
+        tally[UPDATE_WORK] += entries - tally[FACTOR_ENTRIES]
+        return work + entries + 8 * t.etas.length[0]
+    dense, place = t.dense, t.slot[entering]
+    source = dense[r]
+    source[place] = 1
+    for e in range(len(source)):
+        source[e] /= pivot
+    for i in rows:
+        if i != r:
+            target, multiple = dense[i], column[i]
+            target[place] = 0
+            for e in range(len(source)):
+                target[e] -= multiple * source[e]
+    t.slot[leaving], t.nonbasic[place] = place, leaving
+    return work + len(rows) * len(source) // 5

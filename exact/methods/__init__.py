@@ -1,0 +1,1 @@
+"""The exact methods. Each is a function ``(problem, run, *, options) -> Front``."""

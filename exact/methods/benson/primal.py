@@ -1,0 +1,176 @@
+"""Benson's (1998) outer approximation, algorithm 5 of Nyiam (2018), with one LP for each vertex.
+
+Accepts any continuous problem. It keeps a polyhedron around the upper image. The LP of a vertex either finds a point
+that attains it, or has duals that cut it off.
+"""
+
+from copy import deepcopy
+
+import numpy as np
+
+from exact import checks
+from exact.front import Front, Status
+from exact.lp.oracle import Oracle
+from exact.lp.simplex.simplex_oracle import SimplexOracle
+from exact.methods.benson.boundary import BoundaryLP
+from exact.methods.benson.frame import Frame, passes
+from exact.model import MOLP
+from exact.outcomes.points import by_first_objective, distinct_rows
+from exact.polyhedra.envelope import Envelope
+from exact.polyhedra.hull import UpperHull
+from exact.run import Run
+from exact.standard import StandardForm
+from exact.survey import Survey
+from exact.tolerances import LEAST_UNIT, NEW_VERTEX
+
+_COMPARED_PAIRS = 5e8  # of inner facets and outer vertices, spent on sharpening the gap
+_BATCH = 1_000_000
+_SLOW_CUT, _FADING = 0.05, 0.9  # seconds, and how fast a slow cut is forgotten
+
+
+def benson_primal(problem: MOLP, run: Run, *, tol: float = 0.0) -> Front:
+    tol = checks.real_number(tol, "tol", allow_zero=True)
+    survey = Survey(StandardForm(problem))
+    with run.guard():
+        oracle = SimplexOracle(survey.form, run)
+        survey.take(oracle, run)
+    if not survey.optima:
+        return run.front(problem, None, survey.obstacle or Status.APPROXIMATE)
+    outer = OuterApproximation(survey, run)
+    if not run.stop_status:
+        with run.guard():
+            outer.enclose(oracle)
+            boundary = BoundaryLP(survey.form, outer.origin, outer.unit, outer.safe_weights * outer.unit, run)
+            for threshold in passes(tol):
+                outer.refine(boundary, threshold)
+    return outer.front()
+
+
+class OuterApproximation(Frame):
+    """The envelope, in coordinates where the front spans about 1. A vertex's score is its distance to the image.
+
+    The hull of the efficient points met on the way is the answer of a run that ends before the envelope is exact.
+    """
+
+    envelope: Envelope
+
+    def __init__(self, survey: Survey, run: Run) -> None:
+        super().__init__(survey, survey.X)
+        self.run = run
+        self.enclosed = False
+        self.cut_seconds = 0.0  # of the slowest recent cut
+        self.gap: float | None = None  # of the last whole pass
+        self.known = list(self.bounds(survey.bounds))
+        self.answers: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}  # a point and a cut, by the vertex's coordinates
+        self.hull = UpperHull(self.outcomes(survey.X[0]))
+        self.preimages = {len(self.unit): survey.X[0]}  # by the index of the hull's halfspace
+        self.pending = list(survey.X[1:])  # efficient points that have yet to join the hull
+        for ray in self.cone_rays():
+            self.hull.cut(ray)
+
+    def enclose(self, oracle: Oracle) -> None:
+        """Find every ray of the image, and start from the bounds along the facets of the cone that they span."""
+        surveyed = len(self.known)
+        while (facet := self.hull.next_open()) is not None:
+            weights = self.hull.graph.coordinates[facet, :-1].copy()
+            x, halfspace = self.probe(oracle, weights)
+            if x is None:
+                self.hull.cut(halfspace, facet)
+            else:
+                self.known.append(np.r_[weights, weights @ halfspace[:-1]])
+                self.hull.close(0.0)
+            self.run.report(len(self.pending) + 1, None, "finding the rays")
+        self.envelope = Envelope(np.array(self.known[surveyed:]))
+        self.enclosed = True
+
+    def refine(self, boundary: BoundaryLP, threshold: float) -> None:
+        """Cut until no vertex lies more than ``threshold`` from the image."""
+        envelope = self.envelope
+        envelope.reopen(threshold)
+        while (index := envelope.next_open()) is not None:
+            self.run.check()
+            generator = envelope.graph.coordinates[index]
+            if not generator[-1]:
+                envelope.close(0.0)
+                continue
+            vertex = envelope.embedded(generator)
+            seen = self.answers.pop(vertex.tobytes(), None)
+            x, bound = seen or boundary.solve(vertex)
+            distance = bound[-1] - bound[:-1] @ vertex
+            if distance > threshold:
+                envelope = self.envelope = self._cut(bound, index)
+            else:
+                if distance > NEW_VERTEX:  # a vertex that is attained is efficient already
+                    x = boundary.efficient(x, bound[:-1])
+                self.answers[vertex.tobytes()] = x, bound
+                self.pending.append(x)
+                envelope.close(max(distance, 0.0))
+                if self.run.time_limit is not None:  # there will be no time for it afterwards
+                    self._grow_hull()
+            self.run.report(len(self.preimages) + len(self.pending), self.gap, f"{len(envelope.bounds):,} cuts")
+        self.gap = float(envelope.scores.max())
+        self.answers = {key: self.answers[key] for key in map(np.ndarray.tobytes, envelope.vertices())}
+
+    def _cut(self, bound: np.ndarray, violator: int) -> Envelope:
+        """The envelope after a cut. A cut cannot stop half-way, so slow ones work on a copy that can be abandoned."""
+
+        def cut(envelope: Envelope) -> Envelope:
+            began = self.run.seconds
+            envelope.add(bound, violator)
+            self.cut_seconds = max(self.run.seconds - began, _FADING * self.cut_seconds)
+            return envelope
+
+        if self.cut_seconds < _SLOW_CUT:
+            return cut(self.envelope)
+        return self.run.wait_for(lambda: cut(deepcopy(self.envelope)))
+
+    def front(self) -> Front:
+        form = self.form
+        outer = np.array(self.envelope.bounds if self.enclosed else self.known)
+        complete = self.gap is not None and self.gap <= NEW_VERTEX
+        if complete:
+            self.run.stop_status = None
+        X, rays, facets, incidence = self._exact_image() if complete else self._inner_image()
+        ranges = np.maximum(np.ptp(self.outcomes(X), axis=0), 1)
+        return self.run.front(
+            form.problem,
+            form.original(X),
+            Status.COMPLETE if complete else Status.APPROXIMATE,
+            rays=form.user_rays(rays * self.unit),
+            facets=self.user_halfspaces(facets),
+            incidence=incidence,
+            outer=self.user_halfspaces(facets if complete else outer),
+            distances=0,
+            scale=form.user_scale(ranges * self.unit),
+            gap=0.0 if complete else self._gap(facets, ranges),
+        )
+
+    def _exact_image(self) -> tuple[np.ndarray, ...]:
+        X = np.array([self.answers[vertex.tobytes()][0] for vertex in self.envelope.vertices()])
+        Y = self.outcomes(X)
+        listed = distinct_rows(Y + 1 / LEAST_UNIT)  # the shift keeps noise in a constant objective from counting
+        listed = listed[by_first_objective(Y[listed])]
+        return X[listed], self.envelope.rays(), *self.envelope.facets(listed)
+
+    def _inner_image(self) -> tuple[np.ndarray, ...]:
+        self._grow_hull()
+        vertices, rays, incidence = self.hull.vertices_and_rays()
+        return np.array([self.preimages[index] for index in vertices]), rays, self.hull.facets()[0], incidence
+
+    def _grow_hull(self) -> None:
+        while self.pending:
+            x = self.pending.pop()
+            if self.hull.cut(np.append(self.outcomes(x), -1)):
+                self.preimages[len(self.hull.halfspaces) - 1] = x
+
+    def _gap(self, facets: np.ndarray, ranges: np.ndarray) -> float | None:
+        """How far the envelope's vertices lie beyond the hull's facets."""
+        if not self.enclosed:
+            return None
+        vertices = self.envelope.vertices()
+        pairs = len(facets) * len(vertices)
+        if pairs > _COMPARED_PAIRS:
+            return self.gap
+        batches = np.array_split(facets[:, :-1], pairs // _BATCH + 1)
+        floors = np.concatenate([(normals @ vertices.T).min(axis=1) for normals in batches])
+        return max(float(((facets[:, -1] - floors) / (facets[:, :-1] @ ranges)).max()), 0.0)

@@ -1,0 +1,153 @@
+"""The parametric simplex algorithm of Rudloff, Ulus and Vanderbei (2017); algorithm 8 in Nyiam (2018).
+
+Accepts any continuous problem. A dictionary is optimal on a polytope of weights. Each facet of that polytope names an
+entering variable, whose pivot gives the dictionary beyond it, or a ray if the weighted sums beyond are unbounded.
+The walk ends when these regions tile the weights.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from exact.errors import SolverFailure
+from exact.front import Front, Status
+from exact.lp.highs import Verdict
+from exact.lp.simplex.simplex_oracle import SimplexOracle
+from exact.methods.efficient_set.confirmed_facets import spanned_front
+from exact.methods.efficient_set.dictionary import Dictionary, Move
+from exact.model import MOLP
+from exact.outcomes.points import by_first_objective, distinct_rows
+from exact.polyhedra.cone import Cone
+from exact.run import Run
+from exact.standard import StandardForm
+from exact.survey import Survey, unit_of
+from exact.tolerances import NEW_VERTEX, ON_PLANE
+
+_MOST_RAYS = 1000
+_MANY_CORNERS = 2000  # from here a region's cuts can be slow, and a run that must stop does not wait for them
+
+
+def parametric(problem: MOLP, run: Run) -> Front:
+    form = StandardForm(problem)
+    survey, walk = Survey(form), None
+    with run.guard():
+        oracle = SimplexOracle(form, run)
+        if obstacle := survey.take(oracle, run).obstacle:
+            return run.front(problem, None, obstacle)
+        walk = _Walk(oracle, unit_of(form, survey.X))
+        walk.tile_the_weights()
+        return spanned_front(survey, oracle, np.array(walk.points), np.reshape(walk.rays, (-1, len(form.C))))
+    X = np.vstack([survey.X, *(walk.points if walk else [])])
+    X = X[distinct_rows(X @ form.C.T)]
+    return run.front(problem, form.original(X[by_first_objective(X @ form.C.T)]), Status.APPROXIMATE, distances=0)
+
+
+class _Walk:
+    """Weights apply to the objectives measured in ``unit``, and sum to 1."""
+
+    def __init__(self, oracle: SimplexOracle, unit: np.ndarray) -> None:
+        self.oracle, self.unit = oracle, unit
+        self.points: list[np.ndarray] = []
+        self.rays: list[np.ndarray] = list(oracle.form.cone_rays)
+        self.random = np.random.default_rng(0)
+
+    def tile_the_weights(self) -> None:
+        weights, limits = self._first_weights()
+        self.dictionary = dictionary = Dictionary(self.oracle, weights / self.unit, self.unit)
+        boundary = [(dictionary.first, weights, 0 * weights)]
+        visited: set[bytes] = set()
+        centres: set[bytes] = set()
+        while boundary:
+            basis, weights, onwards = boundary.pop()
+            if basis.tobytes() in visited or not self._cross(basis, weights, onwards) or dictionary.key in visited:
+                continue
+            visited.add(dictionary.key)
+            region, sources = _region(np.vstack([dictionary.costs, limits]), self.oracle.run)
+            if not len(region):
+                continue
+            centre = region.generators.mean(axis=0)
+            # Variables that change no objective give many dictionaries with one region.
+            if (place := np.rint(centre / ON_PLANE).astype(np.int64).tobytes()) in centres:
+                continue
+            centres.add(place)
+            self.points.append(self.oracle.point)
+            for row, weights in self._facets(region, sources):
+                if row < len(dictionary.moves) and (beyond := self._pivot(dictionary.moves[row])) is not None:
+                    onwards = weights - centre
+                    boundary.append((beyond, weights, onwards / max(abs(onwards).max(), 1e-300)))
+            self.oracle.run.report(len(self.points), note=f"{len(visited):,} dictionaries")
+
+    def _first_weights(self) -> tuple[np.ndarray, np.ndarray]:
+        """Generic weights that have an optimum, and the limits that rays were found to put on the weights.
+
+        Where the upper image has lines, these limits confine all regions to the subspace that they fill.
+        """
+        while len(self.rays) < _MOST_RAYS:
+            limits = np.reshape(self.rays, (-1, len(self.unit))) / self.unit
+            limits /= abs(limits).max(axis=1, keepdims=True)
+            corners = _region(limits, self.oracle.run)[0].generators
+            if not len(corners):
+                break
+            weights = self._inside(corners)
+            answer = self.oracle.minimize(weights / self.unit)
+            if answer.verdict is Verdict.OPTIMAL:
+                return weights, limits
+            if answer.verdict is Verdict.INFEASIBLE:
+                break
+            self.rays.append(answer.y)
+        raise SolverFailure("The LPs did not settle which weights have an optimum.")
+
+    def _facets(self, region: Cone, sources: list[int]) -> Iterator[tuple[int, np.ndarray]]:
+        """The defining inequalities, each with weights inside its facet. The sides of the simplex are left out."""
+        q, corners = len(self.unit), region.generators
+        start, tight = region.incidence()
+        corner = np.repeat(np.arange(len(corners)), np.diff(start))
+        for index in np.flatnonzero(region.classify_halfspaces()[0][q:]):
+            self.oracle.run.check()
+            on_facet = corners[corner[tight == q + index]]
+            if len(on_facet) and (weights := self._inside(on_facet)).min() > 0:
+                yield sources[index], weights
+
+    def _cross(self, basis: np.ndarray, weights: np.ndarray, onwards: np.ndarray) -> bool:
+        """Load the dictionary that is optimal just past ``weights``. False if a ray shows that there is none.
+
+        This takes further pivots only where several variables define one facet.
+        """
+        dictionary, met = self.dictionary, set()
+        following: np.ndarray | None = basis
+        while following is not None:
+            dictionary.load(following)
+            slopes = np.where(dictionary.costs @ weights <= ON_PLANE, dictionary.costs @ onwards, 0)
+            if slopes.min(initial=0) >= -NEW_VERTEX or dictionary.key in met:
+                return True
+            met.add(dictionary.key)
+            following = self._pivot(dictionary.moves[slopes.argmin()])
+        return False
+
+    def _pivot(self, move: Move) -> np.ndarray | None:
+        direction = self.dictionary.direction(move)
+        basis = self.dictionary.neighbour(move, direction)
+        if basis is None:
+            self.rays.append(move[1] * self.oracle.tableau.reduced[move[0]])
+        return basis
+
+    def _inside(self, corners: np.ndarray) -> np.ndarray:
+        shares = self.random.uniform(1, 2, len(corners))
+        return shares @ corners / shares.sum()
+
+
+def _region(rows: np.ndarray, run: Run) -> tuple[Cone, list[int]]:
+    """``{w >= 0: rows @ w >= 0}``, and the row behind each of its halfspaces after those of ``w >= 0``."""
+    q = rows.shape[1]
+    region, sources = Cone(np.eye(q), np.ones(q)), []
+
+    def cut_deepest() -> bool:
+        deepest = int((rows @ region.generators.T).min(axis=1).argmin())
+        if has_cut := region.cut(rows[deepest]):
+            sources.append(deepest)
+        return has_cut
+
+    while len(rows) and len(region):
+        if not (run.wait_for(cut_deepest) if len(region) > _MANY_CORNERS else cut_deepest()):
+            break
+    return region, sources

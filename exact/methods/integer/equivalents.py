@@ -1,0 +1,42 @@
+"""Every binary solution of one nondominated outcome, by no-good cuts."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from exact import checks
+from exact.errors import InputError
+from exact.lp.highs import Verdict
+from exact.lp.milp.solver import rounded_inwards
+from exact.methods.integer.integer_form import IntegerForm, feasible_set
+from exact.model import MOLP
+from exact.run import Run
+
+
+def wants_equivalents(problem: MOLP, equivalents: bool) -> bool:
+    """The ``equivalents=`` option, which needs variables of at most two values each."""
+    if not checks.truth_value(equivalents, "equivalents"):
+        return False
+    lower, upper = rounded_inwards(problem.lower, problem.upper, problem.integrality)
+    many = upper - lower > problem.integrality
+    if many.any():
+        raise InputError(f"equivalents needs a binary model, and {problem.variable_names[many.argmax()]} is not binary")
+    return True
+
+
+def equivalent_solutions(form: IntegerForm, run: Run, x: np.ndarray) -> Iterator[np.ndarray]:
+    """The efficient ``x``, and then each other solution with its outcome."""
+    problem = form.problem
+    x = x[: problem.n_variables]
+    lower, upper = rounded_inwards(problem.lower, problem.upper, problem.integrality)
+    milp = feasible_set(problem, run)
+    milp.add_rows(form.C, -np.inf, form.outcomes(x))  # nothing dominates x, so these hold as equations
+    while True:
+        yield x
+        towards_x = np.where(x == upper, 1.0, -1.0) * (lower < upper)
+        if not towards_x.any():
+            return
+        milp.add_rows(towards_x[None], -np.inf, towards_x @ x - 1)
+        if milp.solve(np.zeros(len(x))) is Verdict.INFEASIBLE:
+            return
+        x = milp.x

@@ -1,0 +1,1 @@
+"""Methods that return one solution, chosen by the user's preferences."""

@@ -1,0 +1,128 @@
+"""A central point of the relative interior.
+
+Scaled steps from inside the bounds usually reach the equations. Where they jam against some bounds instead, LPs
+decide whether the model is infeasible or those bounds are implied equalities.
+"""
+
+import numpy as np
+import scipy.sparse as sp
+
+from exact.lp.highs import HighsLP, Verdict
+from exact.methods.preferred.interior.region import Region, scaling_at, size_of
+from exact.run import Run
+from exact.standard import StandardForm
+from exact.tolerances import IMPLIED_SLACK, WALK_FEASIBILITY
+
+_MOST_STEPS = 60
+_STEP_FACTOR = 0.9
+_NEAR = 1e-3  # a jammed search casts suspicion on the bounds within this distance
+_REMOTE = 1e5  # a bound this many times the point's size away stands for none
+_CENTRED = 1e-3  # the length of a Newton step, in scaled units, at which centring ends
+_MOST_CENTRING_STEPS = 20
+
+
+def interior_start(form: StandardForm, run: Run) -> tuple[Region, np.ndarray] | None:
+    """The region without its implied equalities, and a point strictly inside it; ``None`` if it is empty."""
+    whole = Region(form, np.r_[form.lower, form.row_lower], np.r_[form.upper, form.row_upper])
+    guess = _inside_bounds(whole, np.zeros(len(whole.floor)))
+    if (whole.floor <= whole.ceiling).all():
+        z, arrived = _reach_equations(whole, guess[whole.moving], run)
+        if arrived:
+            return whole, z
+        guess[whole.moving] = z
+    for reach in (_NEAR, np.inf):
+        if (found := _without_implied_equalities(whole, guess, reach, run)) is None:
+            return None
+        region, feasible = found
+        # The guess is clear of the bounds that were not suspected, and the LPs' point of the others.
+        for share in (0.5, 1e-3):
+            z, arrived = _reach_equations(region, (feasible + share * (guess - feasible))[region.moving], run)
+            if arrived:
+                return region, z
+    return region, feasible[region.moving]
+
+
+def centred(region: Region, z: np.ndarray, run: Run) -> np.ndarray:
+    """Newton's method for the analytic centre. A weak pull towards each lone bound gives an open region one too."""
+    remote = _REMOTE * size_of(z)
+    lone = (z - region.lower < remote).astype(float) - (region.upper - z < remote)
+    pull = lone / (10 * size_of(z))
+
+    def gradient(z: np.ndarray) -> np.ndarray:
+        return pull - 1 / (z - region.lower) + 1 / (region.upper - z)
+
+    for _ in range(_MOST_CENTRING_STEPS):
+        run.check()
+        scaling = scaling_at(region, z, run)
+        newton = -scaling.project(scaling.d * gradient(z))
+        if abs(newton).max(initial=0) <= _CENTRED:
+            break
+        dz = scaling.d * newton
+        step = min(_STEP_FACTOR * region.longest_step(z, dz), 4)
+        while gradient(z + step * dz) @ dz > 0 and step > _CENTRED:
+            step *= 0.8
+        moved = z + step * dz
+        if region.violation(moved) > WALK_FEASIBILITY:
+            break
+        z = moved
+        run.report(0, note="centring")
+    return z
+
+
+def _inside_bounds(region: Region, target: np.ndarray) -> np.ndarray:
+    margin = np.clip((region.ceiling - region.floor) / 2, 0, 1)
+    return np.clip(target, region.floor + margin, region.ceiling - margin)
+
+
+def _reach_equations(region: Region, z: np.ndarray, run: Run) -> tuple[np.ndarray, bool]:
+    """Steps towards ``A z = b`` that stay inside the bounds. Returns the last point, and whether it is interior."""
+    for _ in range(_MOST_STEPS):
+        run.check()
+        if (region.room(z) <= IMPLIED_SLACK / 100 + 1e-14 * abs(z)).any():
+            break
+        dz = scaling_at(region, z, run).least_move(region.b - region.A @ z)
+        step = min(_STEP_FACTOR * region.longest_step(z, dz), 1) if dz.any() else 1
+        z = z + step * dz
+        if step == 1 and region.violation(z) <= WALK_FEASIBILITY:
+            return z, bool((region.room(z) > IMPLIED_SLACK).all())
+        run.report(0, note="seeking the interior")
+    return z, False
+
+
+def _without_implied_equalities(
+    region: Region, guess: np.ndarray, reach: float, run: Run
+) -> tuple[Region, np.ndarray] | None:
+    """Of the bounds within ``reach`` of the guess, fix those that no feasible point leaves.
+
+    Each LP maximises the sum of the doubtful bounds' slacks, capped so that it pays to open many. The mean of the
+    optima is feasible and clear of every bound that one of them opened. ``None`` if nothing is feasible.
+    """
+    form, floor, ceiling = region.form, region.floor.copy(), region.ceiling.copy()
+    n = form.A.shape[1]
+    low = np.flatnonzero(region.moving & (guess - floor < reach))
+    high = np.flatnonzero(region.moving & (ceiling - guess < reach))
+    entries = sp.vstack([sp.eye_array(n), form.A], format="csr")
+    sides, levels = sp.vstack([entries[low], -entries[high]], format="csr"), np.r_[floor[low], -ceiling[high]]
+    count = len(levels)
+    lp = HighsLP(
+        sp.block_array([[form.A, None], [sides, -sp.eye_array(count)]]),
+        np.r_[form.row_lower, levels],
+        np.r_[form.row_upper, np.full(count, np.inf)],
+        np.r_[form.lower, np.zeros(count)],
+        np.r_[form.upper, np.full(count, _NEAR)],
+        run,
+    )
+    doubtful, total, rounds = np.ones(count, bool), np.zeros(n), 0
+    while True:
+        lp.set_cost(np.r_[np.zeros(n), -1.0 * doubtful])
+        if lp.solve() is not Verdict.OPTIMAL:
+            return None
+        total, rounds = total + lp.x[:n], rounds + 1
+        opened = doubtful & (sides @ lp.x[:n] - levels > 10 * IMPLIED_SLACK)
+        doubtful &= ~opened
+        if not opened.any() or not doubtful.any():
+            break
+    feasible = np.clip(entries @ (total / rounds), floor, ceiling)
+    implied = np.r_[low, high][doubtful]
+    floor[implied] = ceiling[implied] = feasible[implied]
+    return Region(form, floor, ceiling), feasible

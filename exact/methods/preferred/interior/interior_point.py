@@ -1,0 +1,126 @@
+"""Arbel's affine-scaling method for one preferred point: algorithms 6 and 7 of Nyiam (2018).
+
+Accepts any continuous problem. From the centre of the feasible set, each iteration finds one interior step for each
+objective and blends them by priorities, a utility function or the user's choice. A last LP takes the end of the walk
+to a point that is proved efficient.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from exact.errors import InputError
+from exact.front import Front, Status
+from exact.methods.preferred.interior.ahp import CONSISTENT, priorities_from
+from exact.methods.preferred.interior.central_point import centred, interior_start
+from exact.methods.preferred.interior.directions import STEP_FACTOR, Steering, by_priorities, by_utility
+from exact.methods.preferred.interior.iteration import Walk
+from exact.methods.preferred.preference import efficient_point, one_solution, weights_of
+from exact.methods.preferred.questions import Ask, Dialogue, Question, Reply, Utility
+from exact.model import MOLP
+from exact.run import Run
+from exact.standard import StandardForm
+
+_MOST_QUESTIONS = 50
+
+
+def interior_point(
+    problem: MOLP,
+    run: Run,
+    *,
+    weights: Any = None,
+    comparisons: Any = None,
+    ask: Ask | None = None,
+    utility: Utility | None = None,
+    answers: Iterable[Reply] | None = None,
+) -> Front:
+    dialogue = Dialogue(run, ask=ask, utility=utility, answers=answers)
+    if (weights is not None) + (comparisons is not None) + dialogue.attended > 1:
+        raise InputError("give only one of weights, comparisons, or the interactive options ask, utility and answers")
+    priorities, stats, notes = _priorities(problem, weights, comparisons)
+    form = StandardForm(problem).compact
+    walk, x = None, None
+    with run.guard():
+        if (found := interior_start(form, run)) is None:
+            return one_solution(form, run, None, Status.INFEASIBLE)
+        region, z = found
+        walk = Walk(region, z, run)
+        has_room = np.r_[form.lower < form.upper, form.row_lower < form.row_upper]
+        stats["implied_equalities"] = int((has_room & ~region.moving).sum())
+        if (region.room(z) > 0).all():
+            walk.restart(centred(region, z, run))
+            if (ask is not None or answers is not None) and not _consult(walk, dialogue):
+                return one_solution(form, run, None, Status.UNBOUNDED)
+            walk.converge(_steering(walk, dialogue, priorities))
+        else:
+            notes.append("The feasible set is too thin to walk in, so the preferences were not used.")
+        if (x := efficient_point(form, walk.x, run)) is None:
+            return one_solution(form, run, None, Status.UNBOUNDED)
+    if walk is None:
+        return one_solution(form, run, None)
+    if walk.ran_off:
+        notes.append("The preferences lead out along an unbounded front; bound the objectives to choose where to stop.")
+    if dialogue.attended:
+        stats |= {"priorities": None, "answers": list(dialogue.choices)}
+    stats["iterations"] = walk.iterations
+    path = walk.path if x is None else [*walk.path, x]
+    return one_solution(form, run, path[-1], path=path, stats=stats, message=" ".join(notes))
+
+
+def _priorities(problem: MOLP, weights: Any, comparisons: Any) -> tuple[np.ndarray, dict[str, Any], list[str]]:
+    """The priority vector, with the statistics and warnings that go with it."""
+    if comparisons is None:
+        priorities = weights_of(problem, weights)
+        return priorities, {"priorities": priorities.tolist()}, []
+    priorities, ratio = priorities_from(comparisons, problem.n_objectives)
+    warning = f"The comparisons contradict each other: their consistency ratio is {ratio:.2f}, above {CONSISTENT}."
+    return priorities, {"priorities": priorities.tolist(), "consistency_ratio": ratio}, [warning] * (ratio > CONSISTENT)
+
+
+def _steering(walk: Walk, dialogue: Dialogue, priorities: np.ndarray) -> Steering | None:
+    if dialogue.utility is None:
+        return None if dialogue.attended else by_priorities(priorities)
+    region, form = walk.region, walk.region.form
+    fixed_part = form.C @ walk.x - region.C @ walk.z
+    return by_utility(region, lambda y: dialogue.worth(form.user_outcomes(y + fixed_part)))
+
+
+def _consult(walk: Walk, dialogue: Dialogue) -> bool:
+    """Let the user pick each step. False, with nothing asked, if no point is efficient."""
+    from exact.lp.simplex.simplex_oracle import SimplexOracle  # compiled code, which only the questions need
+    from exact.survey import Survey
+
+    region, form = walk.region, walk.region.form
+    survey = Survey(form).take(SimplexOracle(form, walk.run), walk.run)
+    if survey.obstacle:
+        return False
+    payoff = survey.X @ form.C.T
+    is_bounded = np.sum([np.zeros(len(form.C)), *survey.directions[1:]], axis=0) > 0
+    signs = form.problem.signs
+    ideal = np.where(is_bounded, form.user_outcomes(payoff.min(axis=0)), -np.inf * signs)
+    nadir = form.user_outcomes(payoff.max(axis=0))
+    labels = (*(f"improve {name}" for name in form.problem.objective_names), "advance on all")
+
+    def search() -> None:
+        walk.restart(walk.start)
+        for _ in range(_MOST_QUESTIONS):
+            steps = walk.steps()
+            if not steps.live.any():
+                return
+            offers = np.vstack([steps.single, steps.common])
+            here = form.C @ walk.x
+            question = Question(
+                "Which step do you prefer?",
+                labels,
+                outcomes=form.user_outcomes(here + STEP_FACTOR * offers @ region.C.T),
+                current=form.user_outcomes(here),
+                default=None,
+                ideal=ideal,
+                nadir=nadir,
+            )
+            if (choice := dialogue.choose(question)) is None or not walk.advance(steps, offers[choice]):
+                return
+
+    dialogue.conduct(search)
+    return True

@@ -1,0 +1,94 @@
+"""The affine-scaling iteration."""
+
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from exact.lp.highs import HighsLP, Verdict
+from exact.methods.preferred.interior.directions import STEP_FACTOR, Steering, Steps
+from exact.methods.preferred.interior.region import Region, size_of
+from exact.run import Run
+from exact.tolerances import WALK_FEASIBILITY, WALK_PROGRESS
+
+_STEERED = 50  # iterations over which the boundary point takes over from the preferences
+_MOST_ITERATIONS = 150
+_HORIZON = 100  # growth of the point that raises the question whether an objective is unbounded
+_PATH_NUMBERS = 2_000_000
+
+
+class Walk:
+    """A point that stays feasible and strictly inside the region, and the path it has taken."""
+
+    def __init__(self, region: Region, start: np.ndarray, run: Run) -> None:
+        self.region, self.run = region, run
+        self.ran_off = False  # whether steering was cut short on an unbounded front
+        self.restart(start)
+
+    def restart(self, start: np.ndarray) -> None:
+        self.start, self.z = start, start
+        self.iterations, self._stride = 0, 1
+        self._kept = [self.x]
+
+    @property
+    def x(self) -> np.ndarray:
+        return self.region.variables(self.z)
+
+    @property
+    def path(self) -> list[np.ndarray]:
+        """The iterates; on a large model every second, fourth, ... one, and the last."""
+        return self._kept + [self.x] * (self.iterations % self._stride > 0)
+
+    def steps(self) -> Steps:
+        self.run.check()
+        return Steps(self.region, self.z, self.run)
+
+    def advance(self, steps: Steps, dx: np.ndarray) -> bool:
+        """Move to ``z + rho dx``, unless rounding would take that out of the interior."""
+        z = steps.z + STEP_FACTOR * dx
+        if not ((self.region.room(z) > 0).all() and self.region.violation(z) <= WALK_FEASIBILITY):
+            return False
+        self.z, self.iterations = z, self.iterations + 1
+        if self.iterations % self._stride == 0:
+            self._kept.append(self.x)
+            if len(self._kept) > max(_PATH_NUMBERS // len(self._kept[0]), 4):
+                self._kept, self._stride = self._kept[::2], 2 * self._stride
+        self.run.report(1, note=f"step {self.iterations}")
+        return True
+
+    def converge(self, steer: Steering | None) -> None:
+        """Step along ``(1 - p_end) steer + p_end dx_end`` until the objectives stop changing.
+
+        Steering alone nears the front only like ``1 / k``, and ``dx_end`` alone ignores the preferences. So ``p_end``
+        grows from 0 to 1.
+        """
+        horizon, first_reach = _HORIZON * size_of(self.z), None
+        for k in range(_MOST_ITERATIONS):
+            if size_of(self.z) > horizon and self._has_unbounded_objective:
+                if steer is None:
+                    return
+                steer, horizon, self.ran_off = None, _HORIZON * size_of(self.z), True
+            steps = self.steps()
+            if first_reach is None:
+                first_reach = abs(steps.single @ self.region.C.T).max(axis=0)
+            dx = dx_end = steps.common
+            if steer is not None and k < _STEERED:
+                p_end = (k / _STEERED) ** 3
+                dx = (1 - p_end) * steer(steps) + p_end * dx_end
+            changes = abs(np.array([dx, dx_end]) @ self.region.C.T)[:, steps.live]
+            if (changes <= WALK_PROGRESS * first_reach[steps.live]).all() or not self.advance(steps, dx):
+                return
+
+    @cached_property
+    def _has_unbounded_objective(self) -> bool:
+        """Whether some objective falls along a ray, so that steering might never end."""
+        region = self.region
+        lower, upper = (np.where(np.isfinite(side), 0.0, side) for side in (region.lower, region.upper))
+        for cost in region.C:
+            A = sp.vstack([sp.csr_array(region.A), sp.csr_array(cost[None])])
+            level = np.zeros(len(region.b))
+            rays = HighsLP(A, np.r_[level, -1], np.r_[level, np.inf], lower, upper, self.run)
+            rays.set_cost(cost)
+            if rays.solve() is Verdict.OPTIMAL and rays.value < -0.5:
+                return True
+        return False

@@ -1,0 +1,222 @@
+"""The walk from the utopian point to an efficient one (Rezaei Sadrabadi and Sadjadi 2009).
+
+It starts outside the feasible set, where every objective is at its ideal. Each step towards that set holds the
+objective that the decision maker is least content with. Once inside, each step improves one objective at no cost to
+the others. Accepts any continuous problem whose objectives each have an optimum.
+"""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from exact import checks
+from exact.errors import InputError, SolverFailure
+from exact.front import Front
+from exact.lp.oracle import HighsOracle
+from exact.methods.preferred.preference import one_solution, per_objective, weights_of
+from exact.methods.preferred.questions import Ask, Dialogue, Question, Reply, Utility
+from exact.methods.preferred.utopian.start import Deviation, attainable_shortfall, step_length, utopian_point
+from exact.methods.preferred.utopian.steps import BallSteps, Targets
+from exact.model import MOLP
+from exact.outcomes.weights import positive
+from exact.run import Run
+from exact.standard import StandardForm
+from exact.survey import Survey, unit_of
+from exact.tolerances import FEASIBILITY, LEAST_UNIT
+
+DEFAULT_LOSS = 0.1  # of each objective's range
+LARGEST_FOR_BALLS = 100  # rows plus variables; a step is some ten dense quadratic programs
+MOST_BALL_STEPS = 100  # in badly scaled variables the radius can be a millionth of the way
+MOST_STEPS = 10_000
+
+Step = tuple[np.ndarray, bool]  # where it leads, and whether that is feasible
+
+
+def utopian(
+    problem: MOLP,
+    run: Run,
+    *,
+    weights: Any = None,
+    losses: Any = None,
+    penalties: Any = 1.0,
+    bound_penalty: float = 1000.0,
+    ask: Ask | None = None,
+    utility: Utility | None = None,
+    answers: Iterable[Reply] | None = None,
+) -> Front:
+    """Step 1 is the options: ``losses`` is the paper's a, ``penalties`` its w and ``bound_penalty`` its w'."""
+    dialogue = Dialogue(run, ask=ask, utility=utility, answers=answers)
+    weights = positive(weights_of(problem, weights))
+    losses = None if losses is None else _positive(per_objective(problem, losses, "losses"), "losses")
+    penalties = _positive(checks.vector(penalties, problem.n_rows, "penalties"), "penalties")
+    bound_penalty = checks.real_number(bound_penalty, "bound_penalty")
+    form = StandardForm(problem)
+    deviation = Deviation(form, penalties / form.row_scale, bound_penalty * form.column_scale)
+    survey, walk = Survey(form), None
+    with run.guard():
+        if obstacle := survey.take(HighsOracle(form, run), run).obstacle:  # step 2
+            return run.front(problem, None, obstacle)
+        _require_ideal(survey)
+        run.report(0, note="finding the utopian point")
+        walk = Walk(survey, deviation, weights, losses, dialogue, run)
+        dialogue.conduct(walk.search)
+    if walk is None:
+        return one_solution(form, run, survey.optima[0].x if survey.optima else None)
+    stats = {"delta": walk.delta, "deviation": deviation(walk.start), "questions": len(dialogue.choices)}
+    return one_solution(form, run, walk.feasible, path=walk.path, message=walk.remarks(), stats=stats)
+
+
+class Walk:
+    """Steps 3 to 11. Objectives are minimised, in the form's units."""
+
+    def __init__(
+        self,
+        survey: Survey,
+        deviation: Deviation,
+        weights: np.ndarray,
+        losses: np.ndarray | None,
+        dialogue: Dialogue,
+        run: Run,
+    ) -> None:
+        form = self.form = survey.form
+        self.deviation, self.weights, self.dialogue, self.run = deviation, weights, dialogue, run
+        payoff = survey.X @ form.C.T
+        self.ideal, self.nadir, self.ranges = payoff.min(axis=0), payoff.max(axis=0), unit_of(form, survey.X)
+        self.losses = DEFAULT_LOSS * self.ranges if losses is None else losses * abs(form.from_user.diagonal())
+        concessions = self.ranges * weights.max() / weights
+        self.shortfall = attainable_shortfall(form.C, self.ideal, concessions, run)
+        self.start = utopian_point(deviation, self.ideal + self.shortfall * concessions, run)  # step 3
+        self.delta = step_length(form.C / form.column_scale, self.losses)  # step 4
+        if losses is None:  # formula (8) is cautious, and would mean hundreds of questions that no one asked for
+            way = np.linalg.norm(form.original(self.start - survey.X.mean(axis=0)))
+            self.delta = max(self.delta, DEFAULT_LOSS * float(way))
+        self.balls = BallSteps(deviation, self.delta, run) if sum(form.A.shape) <= LARGEST_FOR_BALLS else None
+        self.targets = Targets(form, self.losses, concessions, run)
+        self.feasible = survey.optima[0].x  # the result, should the run be stopped
+        self.limits = np.full(len(weights), np.inf)
+        if not dialogue.attended:
+            # The stand-in decision maker concedes no more than it must, in inverse proportion to the weights.
+            self.feasible, self.limits = self.targets.concede(self.ideal)
+        self.path = [self.start]
+        self.took_chords = False
+        self._steps: dict[tuple[Any, ...], Step] = {}  # so that an undo returns to the very same points
+
+    def search(self) -> None:
+        self.path = [self.start]
+        if self._approach():
+            self._improve()
+        # Whatever is left after "stop", and rounding: the last LP proves the point efficient.
+        x, _ = self.targets.concede(self.form.C @ self.path[-1])
+        self.feasible = self.targets.best(1 / self.ranges, self.form.C @ x)
+        if np.allclose(self.feasible, self.path[-1], rtol=FEASIBILITY, atol=FEASIBILITY):
+            self.path.pop()
+        self.path.append(self.feasible)
+
+    def remarks(self) -> str:
+        remarks = {
+            "No point, feasible or not, reaches the ideal, so the walk began as near it as any does.": self.shortfall,
+            "Some steps followed a chord towards the feasible set instead of searching a ball.": self.took_chords,
+            "The run was stopped, so this is a feasible point met on the way.": self.run.stop_status,
+        }
+        return " ".join(remark for remark, applies in remarks.items() if applies)
+
+    def _approach(self) -> bool:
+        """Steps 5 to 8. False if the decision maker stops."""
+        inside = self._is_feasible(self.start)
+        while not inside:
+            step = self._choose("Which objective do you want to hold?", list(range(len(self.ideal))), self._hold)
+            if step is None:
+                return False
+            x, inside = step
+            self.path.append(x)
+        return True
+
+    def _improve(self) -> None:
+        """Steps 9 to 11. An objective that cannot improve leaves S unasked, and for good, since none ever worsens."""
+        S = list(range(len(self.ideal)))
+        while True:
+            if self._is_feasible(self.path[-1]):
+                self.feasible = self.path[-1]
+            S = [k for k in S if self._gain(self._remembered(self._best_for, k)[0], k) > LEAST_UNIT * self.ranges[k]]
+            step = self._choose("Which objective do you want to improve?", S, self._raise) if S else None
+            if step is None:
+                return
+            self.path.append(step[0])
+
+    def _choose(self, text: str, objectives: list[int], step: Callable[[int], Step]) -> Step | None:
+        self.run.report(0, note=f"step {len(self.path)}")
+        if len(self.path) > MOST_STEPS:
+            return None
+        form, y = self.form, self.form.C @ self.path[-1]
+        discontent = self.weights * (np.round((y - self.ideal) / self.ranges, 6) + FEASIBILITY)  # ties go by weight
+        choice: int | None = int(discontent[objectives].argmax())
+        if self.dialogue.attended and len(objectives) > 1:
+            question = Question(
+                text,
+                tuple(form.problem.objective_names[k] for k in objectives),
+                outcomes=form.user_outcomes(np.array([form.C @ self._remembered(step, k)[0] for k in objectives])),
+                current=form.user_outcomes(y),
+                default=choice,
+                ideal=form.user_outcomes(self.ideal),
+                nadir=form.user_outcomes(self.nadir),
+                nadir_estimated=len(y) > 2,
+                may_stay=False,
+            )
+            choice = self.dialogue.choose(question)
+        return None if choice is None else self._remembered(step, objectives[choice])
+
+    def _hold(self, objective: int) -> Step:
+        x = self.path[-1]
+        levels = np.maximum(self.form.C @ x, self.ideal)  # no feasible point holds a value beyond the ideal
+        held = np.where(np.arange(len(levels)) == objective, levels, np.inf)
+        if self.balls and len(self.path) <= MOST_BALL_STEPS:
+            with suppress(SolverFailure):
+                caps = np.minimum(held, np.clip(self.limits, levels, levels + self.losses))
+                moved, inside = self.balls.approach(x, caps)
+                if inside or self.deviation(moved) < (1 - FEASIBILITY) * self.deviation(x):
+                    return moved, inside
+        self.took_chords = True
+        return self.targets.approach(x, levels, held if self.dialogue.attended else self.limits)
+
+    def _raise(self, objective: int) -> Step:
+        x, best = self.path[-1], self._remembered(self._best_for, objective)[0]
+        if self.balls and len(self.path) <= MOST_BALL_STEPS:
+            with suppress(SolverFailure):
+                moved = self.balls.improve(x, objective)
+                if self._gain(moved, objective) > FEASIBILITY * self.ranges[objective]:
+                    return moved, True
+        self.took_chords = True
+        return x + (best - x) * min(1.0, self.losses[objective] / self._gain(best, objective)), True
+
+    def _best_for(self, objective: int) -> Step:
+        _, levels = self.targets.concede(self.form.C @ self.path[-1])  # a ball step is feasible only up to rounding
+        return self.targets.best(np.eye(len(levels))[objective], levels), True
+
+    def _is_feasible(self, x: np.ndarray) -> bool:
+        return bool(self.form.problem.violation(self.form.original(x)) <= FEASIBILITY)
+
+    def _gain(self, x: np.ndarray, objective: int) -> float:
+        return float(self.form.C[objective] @ (self.path[-1] - x))
+
+    def _remembered(self, step: Callable[[int], Step], objective: int) -> Step:
+        key = (step.__name__, objective, len(self.path), hash(self.path[-1].tobytes()))
+        if key not in self._steps:
+            self._steps[key] = step(objective)
+        return self._steps[key]
+
+
+def _require_ideal(survey: Survey) -> None:
+    optimised = np.reshape(survey.directions[1:], (-1, len(survey.weights))).sum(axis=0)
+    for name, bounded in zip(survey.form.problem.objective_names, optimised, strict=True):
+        if not bounded:
+            raise InputError(
+                f"utopian needs an ideal point, and objective {name!r} improves without limit; bound it, or use benson"
+            )
+
+
+def _positive(values: np.ndarray, name: str) -> np.ndarray:
+    if (values <= 0).any():
+        raise InputError(f"{name} must be positive, but entry {values.argmin()} is {values.min():g}")
+    return values

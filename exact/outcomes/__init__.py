@@ -1,0 +1,1 @@
+"""Arithmetic on tables of outcomes and weights. Nothing here knows a model."""

@@ -1,0 +1,118 @@
+"""How far a set of feasible outcomes can be from the front, proved without knowing the front.
+
+Feasible outcomes bound the upper image from inside. Rows ``(w, b)`` with ``w @ y >= b`` for every feasible outcome,
+which come from LP optima or dual values, bound it from outside. All are minimised and scaled to ranges near 1.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exact.jit.compile import kernel
+from exact.polyhedra.hull import UpperHull
+
+_UNKNOWN = -1e7  # stands in for an objective's missing lower bound
+_WORK = 2e9  # operations that a certificate may take; beyond that it uses the hull of fewer points
+
+
+class Certificate(NamedTuple):
+    gap: float  # infinite when the bounds leave some direction open
+    normals: np.ndarray  # of the facets of the points' hull
+    floors: np.ndarray  # the least that each normal's weighted sum can be
+    used: np.ndarray  # the bounds that the proof rests on
+    work: float  # rough seconds
+
+
+def certify(Z: np.ndarray, bounds: np.ndarray) -> Certificate:
+    """The gap of ``conv(Z)``: the furthest that an outcome can lie beyond any of its facets.
+
+    Only the facets need checking. Between them the hull's support function is linear and the bounds' is concave.
+    """
+    q = Z.shape[1]
+    facet_work = 2 * q * q * (len(bounds) + 10 * q)
+    facets = _facets(Z, most=max(_WORK / facet_work, 2 * q))
+    floors, used = least_values(bounds, facets[:, :-1])
+    gap = max(float((facets[:, -1] - floors).max()), 0.0)
+    return Certificate(gap, facets[:, :-1], floors, used, 1e-3 + 3e-10 * facet_work * len(facets))
+
+
+def least_values(bounds: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each row of weights, the least ``weights @ y`` that the bounds allow; and which bounds were needed."""
+    q = weights.shape[1]
+    rows = np.vstack([np.c_[np.eye(q), np.full(q, _UNKNOWN)], bounds / bounds[:, :-1].sum(axis=1, keepdims=True)])
+    start = np.array([np.where(rows[:, k] == 1, rows[:, -1], -np.inf).argmax() for k in range(q)])
+    values, used = np.empty(len(weights)), np.zeros(len(rows), bool)
+    _best_mixtures(np.ascontiguousarray(rows.T), start, np.ascontiguousarray(weights), values, used)
+    return values, used[q:]
+
+
+def _facets(Z: np.ndarray, most: float) -> np.ndarray:
+    """The facets of the hull of as many points as keep their number down. Fewer points only widen the gap."""
+    order = np.argsort(Z.max(axis=1))
+    order = np.r_[order[0], Z.argmin(axis=0), np.random.default_rng(0).permutation(order)]
+    hull = UpperHull(Z[order[0]])
+    facets = hull.facets()[0]
+    for index in order[1:]:
+        if hull.cut(np.r_[Z[index], -1]):
+            if len(hull) > most:
+                break
+            facets = hull.facets()[0]
+    return facets
+
+
+@kernel
+def _best_mixtures(rows: np.ndarray, start: np.ndarray, targets: np.ndarray, out: np.ndarray, used: np.ndarray) -> None:
+    """Maximise ``mix @ b`` over ``mix >= 0`` with ``mix @ w = target``, by a small revised simplex.
+
+    ``rows`` holds the bounds in columns. Every mixture on the way is a valid proof, so stopping early is safe.
+    """
+    q, count = targets.shape[1], rows.shape[1]
+    inverse, basis, mix = np.empty((q, q)), np.empty(q, np.int64), np.empty(q)
+    column, slack = np.empty(q), np.empty(count)
+    for t in range(len(targets)):
+        for i in range(q):
+            basis[i], mix[i] = start[i], targets[t, i]
+            for k in range(q):
+                inverse[i, k] = i == k
+        for _ in range(20 * q):
+            for j in range(count):
+                slack[j] = rows[q, j]
+            for k in range(q):
+                y = 0.0
+                for i in range(q):
+                    y += rows[q, basis[i]] * inverse[i, k]
+                for j in range(count):
+                    slack[j] -= y * rows[k, j]
+            entering, leaving, length, steepest = -1, -1, np.inf, 1e-10
+            for j in range(count):
+                if slack[j] > steepest:
+                    entering, steepest = j, slack[j]
+            if entering < 0:
+                break
+            for i in range(q):
+                column[i] = 0
+                for k in range(q):
+                    column[i] += inverse[i, k] * rows[k, entering]
+                if column[i] > 1e-9 and (mix[i] + 1e-14) / column[i] < length:
+                    leaving, length = i, (mix[i] + 1e-14) / column[i]
+            if leaving < 0:
+                break
+            length = mix[leaving] / column[leaving]
+            for k in range(q):
+                inverse[leaving, k] /= column[leaving]
+            for i in range(q):
+                if i != leaving:
+                    mix[i] = max(mix[i] - length * column[i], 0.0)
+                    for k in range(q):
+                        inverse[i, k] -= column[i] * inverse[leaving, k]
+            basis[leaving], mix[leaving] = entering, length
+        out[t] = 0
+        for i in range(q):
+            if mix[i] > 1e-13:
+                used[basis[i]] = True
+                out[t] += mix[i] * rows[q, basis[i]] if basis[i] >= q else -np.inf
+        for k in range(q):  # what rounding left of the mixture's mismatch is charged at ten ranges
+            error = targets[t, k]
+            for i in range(q):
+                error -= mix[i] * rows[k, basis[i]]
+            out[t] -= 10 * abs(error)

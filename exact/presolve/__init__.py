@@ -1,0 +1,1 @@
+"""What is done to a model before any LP is solved: scaling, implied bounds and reductions."""

@@ -57,7 +57,7 @@ class Run:
         self.method = method
         self.time_limit = time_limit
         self.progress = progress
-        self.started = clock.clock()
+        self.started = clock.now()
         self.counts: Counter[str] = Counter(lp_solves=0, pivots=0, evaluations=0)
         self.work = 0.0  # seconds estimated from operation counts, the same on every machine
         self.work_limit = math.inf
@@ -69,7 +69,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        return clock.clock() - self.started
+        return clock.now() - self.started
 
     @property
     def remaining(self) -> float:

@@ -14,14 +14,14 @@ from pymoo.core.termination import NoTermination
 
 import heurmolp as hm
 from experiments import common
-from heurmolp.guidance.guide import Guide
-from heurmolp.guidance.schedule import FIRST_ORDER, SIMPLEX
+from heurmolp.comparison.references import NO_FRONT, is_exact, kind_of, stand_in, without_variables
+from heurmolp.heuristics.guided.guide import Guide
+from heurmolp.heuristics.guided.schedule import FIRST_ORDER, SIMPLEX
 from heurmolp.methods import METHODS
 from heurmolp.metrics.scoring import Reference
 from heurmolp.plotting.convergence import label_plainly
 from heurmolp.plotting.shapes import ratio_curve
-from heurmolp.references import NO_FRONT, is_exact, kind_of, stand_in, without_variables
-from heurmolp.tables import number
+from heurmolp.terminal import number
 
 SIZE = 100
 STOCK = "pymoo NSGA-II"

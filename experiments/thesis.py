@@ -10,7 +10,7 @@ from scipy.stats import mannwhitneyu
 import heurmolp as hm
 from experiments import common
 from heurmolp.metrics.scoring import Reference
-from heurmolp.tables import number
+from heurmolp.terminal import number
 
 WHOLE_FRONT = ("simplex", "parametric", "benson")
 EXAMPLES = ("thesis-3.1", "thesis-4.2", "thesis-5.1", "planning")

@@ -15,18 +15,21 @@ if TYPE_CHECKING:
     from exact.run import Progress as Progress
     from heurmolp import metrics as metrics
     from heurmolp import operators as operators
-    from heurmolp.algorithms.moppa import MOPPA as MOPPA
-    from heurmolp.algorithms.nsga2 import PenaltyNSGA2 as PenaltyNSGA2
-    from heurmolp.comparison import compare as compare
+    from heurmolp.comparison.contest import compare as compare
     from heurmolp.efficiency import efficient_faces as efficient_faces
     from heurmolp.efficiency import is_efficient as is_efficient
     from heurmolp.examples import example as example
     from heurmolp.generators import generate as generate
+    from heurmolp.heuristics.moppa import MOPPA as MOPPA
+    from heurmolp.heuristics.nsga2 import PenaltyNSGA2 as PenaltyNSGA2
+    from heurmolp.heuristics.termination import GapTermination as GapTermination
     from heurmolp.interop.deap_tools import deap_toolbox as deap_toolbox
     from heurmolp.interop.highs_model import from_highs as from_highs
     from heurmolp.interop.linopy_model import from_linopy as from_linopy
     from heurmolp.interop.pulp_model import from_pulp as from_pulp
     from heurmolp.interop.pymoo_metrics import pymoo_indicator as pymoo_indicator
+    from heurmolp.interop.pymoo_problem import MOLPProblem as MOLPProblem
+    from heurmolp.interop.pymoo_results import to_front as to_front
     from heurmolp.interop.pyomo_model import from_pyomo as from_pyomo
     from heurmolp.io import load_front as load_front
     from heurmolp.io import read as read
@@ -38,11 +41,8 @@ if TYPE_CHECKING:
     from heurmolp.metrics.preferred import most_preferred as most_preferred
     from heurmolp.metrics.scoring import score as score
     from heurmolp.plotting import plot as plot
-    from heurmolp.problem import MOLPProblem as MOLPProblem
-    from heurmolp.results import to_front as to_front
     from heurmolp.studies.regions import solve_split as solve_split
     from heurmolp.studies.runner import study as study
-    from heurmolp.termination import GapTermination as GapTermination
     from heurmolp.verification import verify as verify
 
 __version__ = "0.1.0"
@@ -50,16 +50,16 @@ __version__ = "0.1.0"
 # Each public name and the module that defines it. A name that is its module's last part is the module itself.
 _HOMES = {
     "Front": "exact.front",
-    "GapTermination": "heurmolp.termination",
+    "GapTermination": "heurmolp.heuristics.termination",
     "InputError": "exact.errors",
     "MOLP": "exact.model",
-    "MOLPProblem": "heurmolp.problem",
-    "MOPPA": "heurmolp.algorithms.moppa",
-    "PenaltyNSGA2": "heurmolp.algorithms.nsga2",
+    "MOLPProblem": "heurmolp.interop.pymoo_problem",
+    "MOPPA": "heurmolp.heuristics.moppa",
+    "PenaltyNSGA2": "heurmolp.heuristics.nsga2",
     "Progress": "exact.run",
     "Question": "exact.methods.preferred.questions",
     "Status": "exact.front",
-    "compare": "heurmolp.comparison",
+    "compare": "heurmolp.comparison.contest",
     "deap_toolbox": "heurmolp.interop.deap_tools",
     "efficient_faces": "heurmolp.efficiency",
     "example": "heurmolp.examples",
@@ -83,7 +83,7 @@ _HOMES = {
     "solve": "heurmolp.methods",
     "solve_split": "heurmolp.studies.regions",
     "study": "heurmolp.studies.runner",
-    "to_front": "heurmolp.results",
+    "to_front": "heurmolp.interop.pymoo_results",
     "verify": "heurmolp.verification",
     "write": "heurmolp.io",
 }

@@ -16,7 +16,7 @@ def unwrapped(value: Any, problem: MOLP | None = None) -> Any:
     homes = {kind.__module__ for kind in type(value).__mro__}
     is_population = isinstance(value, list) and value and hasattr(value[0], "fitness")
     if is_population or homes & {"pymoo.core.result", "deap.tools.support"}:
-        from heurmolp.results import to_front  # loads pymoo
+        from heurmolp.interop.pymoo_results import to_front  # loads pymoo
 
         value = to_front(value)
     if not isinstance(problem, MOLP):

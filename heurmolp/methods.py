@@ -34,15 +34,19 @@ class Method:
 
 
 METHODS = {
-    "nsga2": Method("heurmolp.search:nsga2", "NSGA-II with moves that use the linear structure", takes_integers=True),
+    "nsga2": Method(
+        "heurmolp.heuristics.driver:nsga2", "NSGA-II with moves that use the linear structure", takes_integers=True
+    ),
     "moppa": Method(
-        "heurmolp.search:moppa", "plant propagation with moves that use the linear structure", takes_integers=True
+        "heurmolp.heuristics.driver:moppa",
+        "plant propagation with moves that use the linear structure",
+        takes_integers=True,
     ),
     "nsga2-textbook": Method(
-        "heurmolp.textbook:nsga2_textbook", "penalty NSGA-II as in Nyiam (2018)", takes_integers=True
+        "heurmolp.heuristics.textbook:nsga2_textbook", "penalty NSGA-II as in Nyiam (2018)", takes_integers=True
     ),
     "moppa-textbook": Method(
-        "heurmolp.textbook:moppa_textbook", "plant propagation as in Nyiam (2018)", takes_integers=True
+        "heurmolp.heuristics.textbook:moppa_textbook", "plant propagation as in Nyiam (2018)", takes_integers=True
     ),
     "weighted-sum": Method("exact.methods.weighted_sum:weighted_sum", "evenly weighted, warm-started LPs"),
     "benson": Method("exact.methods.benson.dual:benson", "every vertex and facet of the exact front", takes_cones=True),
@@ -140,7 +144,7 @@ def solve(
 def default_method(problem: MOLP, options: Mapping[str, Any]) -> str:
     """The exact method where it is likely to finish within minutes, and a search elsewhere or for its options."""
     if options.get("resume") is not None:
-        from heurmolp.checkpoint import stored_method
+        from heurmolp.heuristics.checkpoint import stored_method
 
         return checks.one_of(stored_method(options["resume"]), METHODS, "method")
     if {"size", "seed", "generations", "start", "checkpoint"} & set(options):

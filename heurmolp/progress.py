@@ -28,11 +28,11 @@ class ProgressLine:
         self.update(Progress(label, 0.0, None, 0, None, ""))
 
     def update(self, progress: Progress) -> None:
-        self.latest = progress, clock.clock()
+        self.latest = progress, clock.now()
 
     def text(self) -> str:
         latest, received = self.latest
-        seconds = f"{latest.seconds + clock.clock() - received:.0f}"
+        seconds = f"{latest.seconds + clock.now() - received:.0f}"
         parts = [f"{seconds} s" if latest.time_limit is None else f"{seconds} of {latest.time_limit:g} s"]
         if latest.points:
             parts.append(f"{latest.points:,} point{'' if latest.points == 1 else 's'}")

@@ -82,7 +82,7 @@ def faulty_simplex(fault):
     """The oracle's kernel gives up, cycles or invents a ray, or starts from a tableau that has been spoilt."""
     stalled = 0
 
-    def optimise(t, pricing, weights, work, among_ties):
+    def optimise(t, prices, weights, work, among_ties):
         nonlocal stalled
         kind = fault.strikes()
         if kind == "stall":
@@ -98,7 +98,7 @@ def faulty_simplex(fault):
             t.reduced[:] = 0
         if kind:
             t.tally[[tableau.UPDATES, tableau.UNCHECKED]] = 1, tableau._CHECK_NOW  # as after a tiny pivot
-        return pricing.optimise(t, pricing, weights, work, among_ties)
+        return pricing.optimise(t, prices, weights, work, among_ties)
 
-    with mock.patch.object(simplex_oracle, "primal", SimpleNamespace(**vars(primal) | {"optimise": optimise})):
+    with mock.patch.object(simplex_oracle, "pricing", SimpleNamespace(**vars(pricing) | {"optimise": optimise})):
         yield

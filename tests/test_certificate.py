@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 
 import heurmolp as hm
 from exact.outcomes.certificate import least_values
-from heurmolp.guidance.guide import Guide
+from heurmolp.heuristics.guided.guide import Guide
 from tests import brute
 
 

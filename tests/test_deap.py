@@ -9,7 +9,7 @@ from deap import algorithms, base, creator, tools
 from pymoo.core.population import Population
 
 import heurmolp as hm
-from heurmolp.algorithms.ranking import crowded_order, crowding, layers
+from heurmolp.heuristics.ranking import crowded_order, crowding, layers
 
 TRANSPORT = hm.generate("transport", 3, rows=4, columns=5)
 MIXED = hm.MOLP([[1, 0], [0, -1]], [[1, 1]], [10], bounds=[(0, 7), (0, 5)], sense=["max", "min"])

@@ -3,7 +3,7 @@ import pytest
 import heurmolp as hm
 from experiments import common, exact, heuristics, workers
 from experiments.__main__ import BENCHMARKS, main
-from heurmolp.guidance.guide import Guide
+from heurmolp.heuristics.guided.guide import Guide
 
 
 def test_the_quick_mode_runs_every_benchmark_and_a_folder(tmp_path, capsys, monkeypatch):

@@ -10,9 +10,9 @@ from pymoo.problems import get_problem
 
 import heurmolp as hm
 from exact.run import Run
-from heurmolp.algorithms.ranking import plant_fitness
-from heurmolp.guidance.guide import Guide
-from heurmolp.guidance.schedule import FIRST_ORDER
+from heurmolp.heuristics.guided.guide import Guide
+from heurmolp.heuristics.guided.schedule import FIRST_ORDER
+from heurmolp.heuristics.ranking import plant_fitness
 from heurmolp.operators.variation import along
 from tests import brute
 

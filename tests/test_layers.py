@@ -69,7 +69,7 @@ def test_there_is_no_import_cycle():
         module: {name if name in imports else name.rpartition(".")[0] for name in set(names) - {VERSION}}
         for module, names in imports.items()
     }
-    assert "heurmolp.results" in graph["heurmolp"]  # so a cycle through a plain ``import heurmolp`` shows too
+    assert "heurmolp.methods" in graph["heurmolp"]  # so a cycle through a plain ``import heurmolp`` shows too
     assert set(TopologicalSorter(graph).static_order()) == set(imports)
 
 

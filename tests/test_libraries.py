@@ -13,7 +13,7 @@ from exact.jit.cache import _Files
 from exact.lp import highs
 from exact.lp.milp import solver as milp
 from heurmolp import progress
-from heurmolp.algorithms.ranking import layers, nondominated
+from heurmolp.heuristics.ranking import layers, nondominated
 
 
 def test_highs_accepts_every_option_that_we_set():

@@ -16,12 +16,12 @@ from heurmolp.methods import METHODS
 SNAPSHOT = Path(__file__).parent / "fixtures" / "public.txt"
 # Reached through what public functions return, so their attributes are public too.
 RETURNED = [
-    "heurmolp.comparison_result:Comparison",
+    "heurmolp.comparison.result:Comparison",
     "exact.methods.efficient_set.maximal_faces:Face",
     "exact.methods.efficient_set.maximal_faces:Faces",
     "heurmolp.metrics.preferred:Preferred",
     "exact.run:Progress",
-    "heurmolp.studies.result:Study",
+    "heurmolp.studies.summary:Study",
     "exact.verification.findings:Check",
     "exact.verification.findings:Verification",
 ]

@@ -60,7 +60,7 @@ def test_a_callback_follows_the_script_and_is_not_asked_during_a_replay():
 
 def test_thinking_is_not_counted(monkeypatch):
     now = [0.0]
-    monkeypatch.setattr(clock, "clock", lambda: now[0])
+    monkeypatch.setattr(clock, "now", lambda: now[0])
 
     def ponder(question):
         now[0] += 60

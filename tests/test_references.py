@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import heurmolp as hm
-from heurmolp import comparison, references
+from heurmolp.comparison import contest as comparison
+from heurmolp.comparison import references
 from heurmolp.metrics.scoring import Reference
 
 

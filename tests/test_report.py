@@ -14,8 +14,8 @@ from matplotlib.text import Text
 
 import heurmolp as hm
 from heurmolp.cli import main
-from heurmolp.comparison_result import Comparison
-from heurmolp.report import charts
+from heurmolp.comparison.report import charts
+from heurmolp.comparison.result import Comparison
 
 pytest.importorskip("plotly")
 
@@ -111,8 +111,8 @@ def test_names_stay_text_in_pictures(q):
 def test_the_wheel_would_hold_the_script_and_the_style():
     root = Path(__file__).resolve().parents[1]
     patterns = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["setuptools"]["package-data"]
-    assets = [path for path in (root / "heurmolp/report").glob("*.*") if path.suffix != ".py"]
-    assert assets and all(any(map(path.match, patterns["heurmolp.report"])) for path in assets)
+    assets = [path for path in (root / "heurmolp/comparison/report").glob("*.*") if path.suffix != ".py"]
+    assert assets and all(any(map(path.match, patterns["heurmolp.comparison.report"])) for path in assets)
 
 
 @pytest.fixture(scope="module")

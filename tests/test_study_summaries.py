@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from heurmolp.studies.result import Study
+from heurmolp.studies.summary import Study
 
 
 def study_of(values, metric="igd"):

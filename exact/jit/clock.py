@@ -24,6 +24,6 @@ def end() -> None:
         _total += time.perf_counter() - _began
 
 
-def clock() -> float:
+def now() -> float:
     """Seconds on a clock that stands still during compilation."""
     return (_began if _depth else time.perf_counter()) - _total

@@ -9,7 +9,7 @@ from exact.errors import InputError
 from exact.methods.preferred.questions import STOP, UNDO, Question, Reply
 from heurmolp.cli import arguments, solve
 from heurmolp.cli.streams import tell
-from heurmolp.tables import number, table
+from heurmolp.terminal import number, table
 
 INTERACTIVE_METHODS = ("utopian", "interior-point")
 BAR_WIDTH = 16

@@ -7,10 +7,10 @@ from exact.front import Status
 from heurmolp.cli import arguments
 from heurmolp.cli.points import load_points
 from heurmolp.cli.streams import Exit, show, show_json, tell
-from heurmolp.comparison import DEFAULT_METHODS, DEFAULT_SEEDS
-from heurmolp.comparison_result import Comparison
+from heurmolp.comparison.contest import DEFAULT_METHODS, DEFAULT_SEEDS
+from heurmolp.comparison.report import check_report
+from heurmolp.comparison.result import Comparison
 from heurmolp.plotting import check_picture_path
-from heurmolp.report import check_report
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from heurmolp.cli import arguments
 from heurmolp.cli.streams import Exit, tell
 from heurmolp.generators import FAMILIES
 from heurmolp.io.models import output_format
-from heurmolp.tables import model_size
+from heurmolp.terminal import model_size
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -12,7 +12,7 @@ from heurmolp.cli.streams import Exit, show, show_json
 from heurmolp.examples import EXAMPLES
 from heurmolp.generators import FAMILIES
 from heurmolp.methods import METHODS, default_method
-from heurmolp.tables import definitions, number, table
+from heurmolp.terminal import definitions, number, table
 
 
 def add_arguments(parser: ArgumentParser) -> None:

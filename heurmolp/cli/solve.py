@@ -15,7 +15,7 @@ from heurmolp.cli.streams import Exit, show, show_json, tell
 from heurmolp.methods import METHODS
 from heurmolp.metrics.surface import efficient_rays
 from heurmolp.plotting import check_picture_path
-from heurmolp.tables import counted, number, paragraph, table
+from heurmolp.terminal import counted, number, paragraph, table
 
 POINTS_SHOWN = 20
 BACKDROP_SECONDS = 2.0  # for the exact front under a search path

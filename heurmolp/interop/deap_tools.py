@@ -11,9 +11,9 @@ from deap import base, tools
 from exact import checks
 from exact.errors import InputError
 from exact.model import MOLP
+from heurmolp.interop.pymoo_problem import LARGE_PENALTY, MOLPProblem, Penalized
 from heurmolp.operators.region import Region, continuous
 from heurmolp.operators.variation import crossed
-from heurmolp.problem import LARGE_PENALTY, MOLPProblem, Penalized
 
 
 def deap_toolbox(problem: MOLP, *, penalty: float = LARGE_PENALTY) -> base.Toolbox:

@@ -8,11 +8,11 @@ from pymoo.core.indicator import Indicator
 
 from exact import checks
 from exact.model import MOLP
+from heurmolp.interop.pymoo_problem import MOLPProblem, Penalized
 from heurmolp.metrics.indicators import as_points
 from heurmolp.metrics.inputs import checked_problem
 from heurmolp.metrics.scoring import Reference, score
 from heurmolp.metrics.table import METRICS
-from heurmolp.problem import MOLPProblem, Penalized
 
 
 def pymoo_indicator(problem: MOLP | MOLPProblem | Penalized, metric: str, *, reference: Any = None) -> Indicator:

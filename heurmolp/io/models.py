@@ -10,7 +10,7 @@ from exact.files.text import FilePath, read_text, stem_and_extension
 from exact.model import MOLP, require_model
 from heurmolp.examples import example
 from heurmolp.io import lp_reader, lp_writer, mps_reader, mps_writer, vlp
-from heurmolp.io.objectives import with_objectives
+from heurmolp.io.added_objectives import with_objectives
 
 FORMATS = ("vlp", "mop", "mps", "lp")
 _OPENING = re.compile(r"^[ \t]*+(?:(?P<vlp>p[ \t]+vlp\b)|(?P<mps>ROWS[ \t]*$))", re.MULTILINE | re.IGNORECASE)

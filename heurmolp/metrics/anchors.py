@@ -95,7 +95,7 @@ def nadir_point(problem: MOLP | Front) -> np.ndarray:
 
 
 def nondominated_rows(front: Front) -> np.ndarray:
-    from heurmolp.algorithms.ranking import nondominated  # loads moocore
+    from heurmolp.heuristics.ranking import nondominated  # loads moocore
 
     return nondominated(front.F * front.signs)
 

@@ -12,6 +12,7 @@ from exact.front import Front, Status
 from exact.model import MOLP
 from exact.tolerances import FEASIBILITY
 from heurmolp.coercion import as_front, unwrapped
+from heurmolp.comparison.references import REFERENCE_SECONDS, caveat, has_pooled_bounds, is_exact, reference_for
 from heurmolp.methods import solve
 from heurmolp.metrics import indicators, volume
 from heurmolp.metrics.bounds import Bounds
@@ -26,7 +27,6 @@ from heurmolp.metrics.inputs import (
 from heurmolp.metrics.sampling import sample_faces
 from heurmolp.metrics.surface import Surface
 from heurmolp.metrics.table import METRICS, UPPER_BOUNDS
-from heurmolp.references import REFERENCE_SECONDS, caveat, has_pooled_bounds, is_exact, reference_for
 
 CORNER = 1.1  # of the hypervolume, in ranges from the ideal point, so that extreme points count
 SAMPLES = 10_000

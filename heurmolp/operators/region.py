@@ -15,9 +15,9 @@ from exact.lp.highs import HighsLP, Verdict
 from exact.outcomes.weights import even_weights, tour
 from exact.run import Run
 from exact.survey import unit_of
-from heurmolp.guidance.moves import Child, Request, SimplexMove
+from heurmolp.heuristics.guided.moves import Child, Request, SimplexMove
+from heurmolp.interop.pymoo_problem import MOLPProblem, Penalized
 from heurmolp.operators.variation import along
-from heurmolp.problem import MOLPProblem, Penalized
 
 _LANDMARKS_PER_OBJECTIVE = 5
 _LEAST_WEIGHT_STEP = 0.02  # the mutation of a weight vector is log-uniform between this and 1

@@ -18,13 +18,13 @@ from exact.files.text import FilePath, as_path
 from exact.front import Front
 from exact.model import MOLP
 from heurmolp.coercion import as_front
+from heurmolp.comparison.references import is_exact, pooled
 from heurmolp.metrics.scoring import Reference
 from heurmolp.plotting import panels, paths
 from heurmolp.plotting.convergence import draw_convergence
 from heurmolp.plotting.labels import COLOURS, MORE_COLOURS, reference_heading, run_heading
 from heurmolp.plotting.shapes import faces_of
-from heurmolp.references import is_exact, pooled
-from heurmolp.tables import counted
+from heurmolp.terminal import counted
 
 STYLE: Any = {
     "text.parse_math": False,  # names are literal: a $ is a dollar

@@ -1,9 +1,9 @@
 """The colours and headings that pictures and reports share."""
 
 from exact.front import Front
+from heurmolp.comparison.references import is_exact, kind_of
 from heurmolp.metrics.surface import efficient_rays
-from heurmolp.references import is_exact, kind_of
-from heurmolp.tables import counted, number
+from heurmolp.terminal import counted, number
 
 EXACT_COLOUR = "#46566b"
 COLOURS = ("#009e73", "#d55e00", "#0072b2", "#cc79a7", "#e69f00", "#7b52ab")  # distinct under colour blindness

@@ -14,7 +14,7 @@ from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 from exact.front import Front, ranges_of
 from heurmolp.plotting.labels import EXACT_COLOUR
 from heurmolp.plotting.shapes import outline
-from heurmolp.tables import number
+from heurmolp.terminal import number
 
 SURFACE_SHADES = LinearSegmentedColormap.from_list("surface", ["#8fa1b8", "#eef2f7"])
 MOST_LINES = 1500  # more parallel-coordinate lines than this only make a solid block

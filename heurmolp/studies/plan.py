@@ -13,7 +13,7 @@ import numpy as np
 from exact import checks
 from exact.errors import InputError
 from exact.model import MOLP
-from heurmolp.checkpoint import fingerprint
+from heurmolp.heuristics.checkpoint import fingerprint
 from heurmolp.io import read
 from heurmolp.methods import METHODS
 

@@ -15,15 +15,15 @@ from exact.files.text import FilePath
 from exact.front import Front, Status
 from exact.model import MOLP, has_cone
 from exact.run import Progress, Run
-from heurmolp.comparison import DEFAULT_METHODS, DEFAULT_SEEDS, seed_list
+from heurmolp.comparison.contest import DEFAULT_METHODS, DEFAULT_SEEDS, seed_list
+from heurmolp.comparison.references import NO_FRONT, REFERENCE_SECONDS, caveat, is_exact, stand_in
 from heurmolp.metrics.inputs import exact_method
 from heurmolp.metrics.scoring import Reference
 from heurmolp.progress import Report, reporter
-from heurmolp.references import NO_FRONT, REFERENCE_SECONDS, caveat, is_exact, stand_in
 from heurmolp.studies import plan, tasks
 from heurmolp.studies.plan import Job
 from heurmolp.studies.records import CRASHED, FAILURES, Record, Store, new_record
-from heurmolp.studies.result import DEFAULT_METRICS, MEASURES, Study, row_of
+from heurmolp.studies.summary import DEFAULT_METRICS, MEASURES, Study, row_of
 from heurmolp.studies.workers import Call, Workers, open_workers
 
 

@@ -16,7 +16,7 @@ from heurmolp.studies.markup import as_csv, as_latex, as_markdown, markdown_text
 from heurmolp.studies.plan import Job
 from heurmolp.studies.records import Record
 from heurmolp.studies.statistics import ALPHA, RESOLUTION, Samples, pairwise_tests, profile_ratios
-from heurmolp.tables import number, paragraph, table
+from heurmolp.terminal import number, paragraph, table
 
 FORMAT, VERSION = "heurmolp-study", 1
 DEFAULT_METRICS = ("hv_ratio", "igd_plus", "distance")

@@ -5,10 +5,10 @@ from collections import Counter
 from itertools import chain
 
 from exact.front import Front, Status
-from heurmolp.comparison_runs import EFFORT, Runs, summary_of
+from heurmolp.comparison.references import NO_FRONT, caveat, has_pooled_bounds, is_exact
+from heurmolp.comparison.runs import EFFORT, Runs, summary_of
 from heurmolp.metrics.table import Metric, shown_metrics
-from heurmolp.references import NO_FRONT, caveat, has_pooled_bounds, is_exact
-from heurmolp.tables import definitions, model_size, number, paragraph, table
+from heurmolp.terminal import definitions, model_size, number, paragraph, table
 
 _OWN_GAP = ("Proved gap", "the gap that a run proved by itself, in its own ranges")
 _RUN_ROWS = {

@@ -5,8 +5,8 @@ import scipy.sparse as sp
 
 from exact.run import Run
 from exact.tolerances import LP_PRIMAL
-from heurmolp.integer.chains import LANDINGS, OPERATIONS, Aim, Finds, Model, Walk, descend
-from heurmolp.problem import MOLPProblem
+from heurmolp.heuristics.integer.chains import LANDINGS, OPERATIONS, Aim, Finds, Model, Walk, descend
+from heurmolp.interop.pymoo_problem import MOLPProblem
 
 _OPERATION_WORK = 2e-9  # seconds
 

@@ -11,8 +11,8 @@ from exact.errors import InputError
 from exact.front import Front, Status
 from exact.outcomes.points import by_first_objective
 from exact.run import Run
-from heurmolp.algorithms.ranking import nondominated
-from heurmolp.problem import MOLPProblem, Penalized
+from heurmolp.heuristics.ranking import nondominated
+from heurmolp.interop.pymoo_problem import MOLPProblem, Penalized
 
 
 def to_front(result: Any) -> Front:

@@ -11,12 +11,12 @@ from exact import checks
 from exact.front import Front
 from exact.model import MOLP
 from exact.run import Run
-from heurmolp.algorithms.base import PenaltySearch
-from heurmolp.algorithms.moppa import MOPPA
-from heurmolp.algorithms.nsga2 import PenaltyNSGA2
-from heurmolp.algorithms.ranking import nondominated, thinned
-from heurmolp.results import front_of
-from heurmolp.search import evolve, generation_budget, prepared
+from heurmolp.heuristics.base import PenaltySearch
+from heurmolp.heuristics.driver import evolve, generation_budget, prepared
+from heurmolp.heuristics.moppa import MOPPA
+from heurmolp.heuristics.nsga2 import PenaltyNSGA2
+from heurmolp.heuristics.ranking import nondominated, thinned
+from heurmolp.interop.pymoo_results import front_of
 
 _GENERATIONS = 200
 _PENALTY = 1e9  # the thesis asks only for a large constant

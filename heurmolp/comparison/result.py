@@ -3,11 +3,11 @@
 from typing import Any
 
 from exact.files.text import FilePath
-from heurmolp.comparison_runs import Runs, run_record, summary_of
-from heurmolp.comparison_text import as_text, notes_on
+from heurmolp.comparison.references import has_pooled_bounds, is_exact, kind_of
+from heurmolp.comparison.report import write_report
+from heurmolp.comparison.runs import Runs, run_record, summary_of
+from heurmolp.comparison.wording import as_text, notes_on
 from heurmolp.metrics.table import UPPER_BOUNDS
-from heurmolp.references import has_pooled_bounds, is_exact, kind_of
-from heurmolp.report import write_report
 
 FORMAT_VERSION = 1
 

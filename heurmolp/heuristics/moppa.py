@@ -7,10 +7,10 @@ import numpy as np
 from pymoo.core.population import Population
 
 from exact import checks
-from heurmolp.algorithms.base import PenaltySearch
-from heurmolp.algorithms.ranking import FITNESS_KINDS, nondominated, plant_fitness, thinned
-from heurmolp.guidance.guide import Guide
-from heurmolp.guidance.moves import Request
+from heurmolp.heuristics.base import PenaltySearch
+from heurmolp.heuristics.guided.guide import Guide
+from heurmolp.heuristics.guided.moves import Request
+from heurmolp.heuristics.ranking import FITNESS_KINDS, nondominated, plant_fitness, thinned
 
 
 class MOPPA(PenaltySearch):

@@ -5,11 +5,11 @@ import re
 from html import escape
 from importlib.resources import files
 
-from heurmolp.comparison_runs import Runs
-from heurmolp.comparison_text import explanations, legend, notes_on, table_rows
-from heurmolp.references import NO_FRONT
-from heurmolp.report.charts import chart_data
-from heurmolp.tables import model_size
+from heurmolp.comparison.references import NO_FRONT
+from heurmolp.comparison.report.charts import chart_data
+from heurmolp.comparison.runs import Runs
+from heurmolp.comparison.wording import explanations, legend, notes_on, table_rows
+from heurmolp.terminal import model_size
 
 # The browser itself refuses any request. plotly compiles its WebGL code with eval.
 POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
@@ -101,4 +101,4 @@ def _list(lines: list[str], name: str) -> str:
 
 
 def _asset(name: str) -> str:
-    return files("heurmolp.report").joinpath(name).read_text(encoding="utf-8")
+    return files("heurmolp.comparison.report").joinpath(name).read_text(encoding="utf-8")

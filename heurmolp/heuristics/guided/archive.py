@@ -7,9 +7,9 @@ import numpy as np
 from exact.outcomes.points import distinct_rows
 from exact.outcomes.weights import even_weights, positive
 from exact.tolerances import FLAT_RANGE, LEAST_UNIT
-from heurmolp.algorithms.ranking import nondominated
-from heurmolp.guidance.spread import well_spread
-from heurmolp.problem import MOLPProblem
+from heurmolp.heuristics.guided.spread import well_spread
+from heurmolp.heuristics.ranking import nondominated
+from heurmolp.interop.pymoo_problem import MOLPProblem
 
 ON_FRONT = 1e-4  # a point proved this close to the front is as good as one on it
 _MEMORY = 800e6  # bytes for the points' variables

@@ -8,10 +8,10 @@ from pymoo.core.population import Population
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 
-from heurmolp.algorithms.base import PenaltySearch
-from heurmolp.algorithms.ranking import crowded_order
-from heurmolp.guidance.guide import Guide
-from heurmolp.guidance.moves import Request
+from heurmolp.heuristics.base import PenaltySearch
+from heurmolp.heuristics.guided.guide import Guide
+from heurmolp.heuristics.guided.moves import Request
+from heurmolp.heuristics.ranking import crowded_order
 
 _WEIGHT_STEPS = (0.01, 0.5)  # the mutation of a weight vector is log-uniform between these
 _BLEND_OVERSHOOT = 0.1

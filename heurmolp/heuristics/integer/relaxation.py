@@ -7,8 +7,8 @@ from exact.errors import SolverFailure
 from exact.lp.highs import HighsLP, Verdict
 from exact.run import Run
 from exact.tolerances import FEASIBILITY
-from heurmolp.integer.chains import Aim
-from heurmolp.problem import MOLPProblem
+from heurmolp.heuristics.integer.chains import Aim
+from heurmolp.interop.pymoo_problem import MOLPProblem
 
 _DIVE_ROUNDS = 40
 _CALL_WORK = 2e-4  # seconds of overhead in one LP

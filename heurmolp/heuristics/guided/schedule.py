@@ -4,7 +4,7 @@ import numpy as np
 
 from exact.lp.first_order.stepper import State
 from exact.outcomes.weights import even_weights
-from heurmolp.guidance.moves import Child, Request
+from heurmolp.heuristics.guided.moves import Child, Request
 
 SIMPLEX, FIRST_ORDER = "simplex", "first-order"
 _EXACT = 1e-6

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from exact.front import Front, ranges_of
-from heurmolp.comparison_runs import Runs
+from heurmolp.comparison.runs import Runs
 from heurmolp.metrics.scoring import Reference
 from heurmolp.plotting import labels, shapes
 

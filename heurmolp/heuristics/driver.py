@@ -16,13 +16,13 @@ from exact.front import Front
 from exact.model import MOLP
 from exact.run import Run
 from exact.tolerances import NEW_VERTEX
-from heurmolp.algorithms.base import PenaltySearch, guide_for
-from heurmolp.algorithms.moppa import MOPPA
-from heurmolp.algorithms.nsga2 import PenaltyNSGA2
-from heurmolp.checkpoint import Checkpointer, read_checkpoint
-from heurmolp.guidance.guide import Guide
-from heurmolp.problem import MOLPProblem
-from heurmolp.results import front_of
+from heurmolp.heuristics.base import PenaltySearch, guide_for
+from heurmolp.heuristics.checkpoint import Checkpointer, read_checkpoint
+from heurmolp.heuristics.guided.guide import Guide
+from heurmolp.heuristics.moppa import MOPPA
+from heurmolp.heuristics.nsga2 import PenaltyNSGA2
+from heurmolp.interop.pymoo_problem import MOLPProblem
+from heurmolp.interop.pymoo_results import front_of
 
 DEFAULT_SIZE = 100
 DEFAULT_GENERATIONS = 30

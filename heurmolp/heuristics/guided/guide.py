@@ -16,12 +16,12 @@ from exact.lp.first_order.stepper import State
 from exact.outcomes.weights import positive
 from exact.run import Run
 from exact.tolerances import FEASIBILITY
-from heurmolp.guidance.archive import Archive, Point, estimate_unit
-from heurmolp.guidance.moves import STEPS, Child, FirstOrderMove, Request, SimplexMove
-from heurmolp.guidance.prover import Prover
-from heurmolp.guidance.schedule import FIRST_ORDER, SIMPLEX, Schedule
+from heurmolp.heuristics.guided.archive import Archive, Point, estimate_unit
+from heurmolp.heuristics.guided.moves import STEPS, Child, FirstOrderMove, Request, SimplexMove
+from heurmolp.heuristics.guided.prover import Prover
+from heurmolp.heuristics.guided.schedule import FIRST_ORDER, SIMPLEX, Schedule
+from heurmolp.interop.pymoo_problem import MOLPProblem
 from heurmolp.operators.variation import along
-from heurmolp.problem import MOLPProblem
 
 _SUITORS = 10
 _CHEAP_LP = 0.1  # seconds of work

@@ -10,11 +10,11 @@ from exact.lp.milp.rationed_milp import RationedMILP
 from exact.outcomes.weights import positive
 from exact.run import Run
 from exact.tolerances import FEASIBILITY
-from heurmolp.guidance.archive import Archive
-from heurmolp.integer.chains import Aim
-from heurmolp.integer.local_search import LocalSearch, new_finds
-from heurmolp.integer.relaxation import Relaxation
-from heurmolp.problem import MOLPProblem
+from heurmolp.heuristics.guided.archive import Archive
+from heurmolp.heuristics.integer.chains import Aim
+from heurmolp.heuristics.integer.local_search import LocalSearch, new_finds
+from heurmolp.heuristics.integer.relaxation import Relaxation
+from heurmolp.interop.pymoo_problem import MOLPProblem
 
 _OPERATIONS, _OPERATIONS_PER_NONZERO = 250_000, 20  # of one walk
 _MOST_OPERATIONS = 10_000_000

@@ -6,7 +6,7 @@ from pathlib import Path
 from exact.errors import InputError
 from exact.files.atomic import atomic_write, check_writable
 from exact.files.text import FilePath, as_path
-from heurmolp.comparison_runs import Runs
+from heurmolp.comparison.runs import Runs
 
 
 def check_report(path: FilePath) -> None:
@@ -19,7 +19,7 @@ def check_report(path: FilePath) -> None:
 
 def write_report(comparison: Runs, path: FilePath) -> None:
     check_report(path)
-    from heurmolp.report.page import page
+    from heurmolp.comparison.report.page import page
 
     text = page(comparison, _plotly_script().read_text(encoding="utf-8"))
     with atomic_write(path) as file:

@@ -15,7 +15,7 @@ from exact.outcomes.weights import positive, tour
 from exact.run import Run
 from exact.survey import Survey
 from exact.tolerances import WEIGHT_FLOOR
-from heurmolp.problem import MOLPProblem
+from heurmolp.interop.pymoo_problem import MOLPProblem
 
 STEPS = 200  # of the first-order method, for each individual in a generation
 _RETREATS = (0.5, 0.2, 0.05, 0.01)  # the shares kept of weights that have no optimum; safe weights make up the rest

@@ -21,11 +21,11 @@ from exact.front import Front
 from exact.lp.first_order.stepper import State
 from exact.outcomes.points import distinct_rows
 from exact.run import Run
-from heurmolp.algorithms.ranking import nondominated, thinned
-from heurmolp.guidance.guide import Guide
-from heurmolp.operators.penalty import Penalty
-from heurmolp.problem import MOLPProblem
-from heurmolp.termination import limits_of
+from heurmolp.heuristics.guided.guide import Guide
+from heurmolp.heuristics.penalty import Penalty
+from heurmolp.heuristics.ranking import nondominated, thinned
+from heurmolp.heuristics.termination import limits_of
+from heurmolp.interop.pymoo_problem import MOLPProblem
 
 _PYMOO_OPTIONS = [name for name in inspect.signature(Algorithm.__init__).parameters if name not in ("self", "kwargs")]
 
@@ -33,7 +33,7 @@ _PYMOO_OPTIONS = [name for name in inspect.signature(Algorithm.__init__).paramet
 def guide_for(problem: MOLPProblem, size: int, run: Run, by_clock: bool) -> Guide:
     if not problem.molp.integrality.any():
         return Guide(problem, size, run, by_clock)
-    from heurmolp.integer.guide import IntegerGuide
+    from heurmolp.heuristics.integer.integer_guide import IntegerGuide
 
     return IntegerGuide(problem, size, run, by_clock)
 

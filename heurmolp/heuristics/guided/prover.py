@@ -5,7 +5,7 @@ import numpy as np
 from exact.outcomes.certificate import certify
 from exact.run import Run
 from exact.tolerances import NEW_VERTEX
-from heurmolp.guidance.archive import Archive
+from heurmolp.heuristics.guided.archive import Archive
 
 _WORK_SHARE = 0.15  # of the search's work may go to certificates
 _MOST_TARGETS = 200

@@ -11,14 +11,14 @@ from exact.errors import InputError, SolverFailure
 from exact.front import Status
 from exact.outcomes.weights import even_weights
 from exact.run import Run, Stopped
-from heurmolp.algorithms.ranking import nondominated
-from heurmolp.guidance.archive import Archive, estimate_unit
-from heurmolp.guidance.guide import Guide
-from heurmolp.guidance.moves import Child, Request
-from heurmolp.guidance.prover import Prover
-from heurmolp.integer.breeding import Brood
-from heurmolp.integer.local_search import LocalSearch
-from heurmolp.problem import MOLPProblem
+from heurmolp.heuristics.guided.archive import Archive, estimate_unit
+from heurmolp.heuristics.guided.guide import Guide
+from heurmolp.heuristics.guided.moves import Child, Request
+from heurmolp.heuristics.guided.prover import Prover
+from heurmolp.heuristics.integer.breeding import Brood
+from heurmolp.heuristics.integer.local_search import LocalSearch
+from heurmolp.heuristics.ranking import nondominated
+from heurmolp.interop.pymoo_problem import MOLPProblem
 
 _PRICED = 12  # relaxed LPs in a generation, where they are cheap
 _PRICING_WORK = 0.05  # seconds of work, after which a generation makes do with the prices it has

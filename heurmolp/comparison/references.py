@@ -15,7 +15,7 @@ from heurmolp.methods import solve
 from heurmolp.metrics.bounds import Bounds
 from heurmolp.metrics.inputs import exact_method, feasible_rows, is_whole_set, objective_ranges
 from heurmolp.progress import Report
-from heurmolp.tables import counted, number
+from heurmolp.terminal import counted, number
 
 REFERENCE_SECONDS = 20.0
 NO_FRONT = (Status.INFEASIBLE, Status.UNBOUNDED)
@@ -110,7 +110,7 @@ def without_variables(front: Front) -> Front:
 
 def pooled(first: Front, others: list[Front]) -> Front:
     """The nondominated points of several fronts."""
-    from heurmolp.algorithms.ranking import nondominated  # loads moocore
+    from heurmolp.heuristics.ranking import nondominated  # loads moocore
 
     F = np.vstack([front.F for front in (first, *others)])
     if not len(F):

@@ -1,0 +1,1 @@
+"""Several methods and seeds on one problem, scored against one reference front."""

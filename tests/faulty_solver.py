@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 
 from exact.lp.milp.solver import HighsMILP
-from exact.lp.simplex import simplex_oracle, tableau
+from exact.lp.simplex import pricing, simplex_oracle, tableau
 
 STATUS = highspy.HighsModelStatus
 HIGHS_FAULTS = ("error", "stall", "nan", "outside", "suboptimal", "infeasible", "unbounded")

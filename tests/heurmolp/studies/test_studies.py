@@ -22,7 +22,7 @@ from heurmolp.studies.plan_file import read_plan
 from heurmolp.studies.records import Store
 from heurmolp.studies.workers import Call, open_workers
 
-SAMPLE = Path(__file__).parent / "fixtures" / "study-v1"
+SAMPLE = Path(__file__).parents[2] / "fixtures" / "study-v1"
 PLAN = """
 problems = [
     { family = "dense", objectives = 2, rows = 5 },

@@ -15,8 +15,8 @@ import heurmolp as hm
 from heurmolp.cli import main
 from heurmolp.cli.points import load_points, load_start
 from heurmolp.io import read_points
-from tests.test_lp_files import LP
-from tests.test_model_files import MPS, VLP, assert_same
+from tests.heurmolp.io.test_lp_files import LP
+from tests.heurmolp.io.test_model_files import MPS, VLP, assert_same
 
 MODEL = hm.MOLP(np.eye(2, 4), bounds=(0, 9), objective_names=["coût", "net time"], variable_names=list("abcd"))
 POINTS = [[1.5, 2], [3, 4], [5, 0.5]]

@@ -109,7 +109,7 @@ def test_names_stay_text_in_pictures(q):
 
 
 def test_the_wheel_would_hold_the_script_and_the_style():
-    root = Path(__file__).resolve().parents[1]
+    root = Path(__file__).resolve().parents[3]
     patterns = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["setuptools"]["package-data"]
     assets = [path for path in (root / "heurmolp/comparison/report").glob("*.*") if path.suffix != ".py"]
     assert assets and all(any(map(path.match, patterns["heurmolp.comparison.report"])) for path in assets)

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 import heurmolp as hm
 from heurmolp.cli import main
 from tests.corpus import CORPUS, needs_corpus
-from tests.test_model_files import assert_same, random_model
+from tests.heurmolp.io.test_model_files import assert_same, random_model
 
 INF = np.inf
 LP = """\\ Model demo

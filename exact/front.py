@@ -56,6 +56,8 @@ class Front:
         bases, basis_points: the efficient bases, and the row of ``extreme_points`` of each. A basis has a code for
             each variable and then each row: 0 if basic, -1 at its lower side, 1 at its upper side, 2 free and at zero.
         edge_points, edge_directions: the unbounded efficient edges, as a row of ``extreme_points`` and a direction.
+        segments: on a mixed front, rows ``(i, j)``, each a nondominated segment between two rows of ``F``.
+        open_ends: for each row of ``F``, whether it is only a segment's limit and is itself dominated.
         history: pairs of seconds and the objective values held at that time.
         stats: seconds, LP solves, pivots, evaluations and seed.
     """
@@ -84,6 +86,8 @@ class Front:
     edge_directions: np.ndarray = field(default_factory=_no_rows)
     history: tuple[tuple[float, np.ndarray], ...] = ()
     stats: dict[str, Any] = field(default_factory=dict)
+    segments: np.ndarray = field(default_factory=_no_rows)
+    open_ends: np.ndarray = field(default_factory=_no_rows)
 
     def __post_init__(self) -> None:
         X, F = _table(self.X, "X"), _table(self.F, "F")
@@ -106,6 +110,10 @@ class Front:
             basis_points=np.asarray(self.basis_points, dtype=np.int32).ravel(),
             edge_points=np.asarray(self.edge_points, dtype=np.int32).ravel(),
             edge_directions=_table(self.edge_directions, "edge_directions", X.shape[1]),
+            segments=np.asarray(self.segments, dtype=np.int32).reshape(-1, 2),
+            open_ends=np.asarray(self.open_ends, dtype=bool).ravel()
+            if np.size(self.open_ends)
+            else np.zeros(len(F), bool),
             outer=_table(self.outer, "outer", q + 1),
             gap=0.0 if self.gap == 0 else self.gap,  # never a negative zero
             distances=_distances(self.distances, len(F)),

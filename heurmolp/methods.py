@@ -48,7 +48,9 @@ METHODS = {
     "moppa-textbook": Method(
         "heurmolp.heuristics.textbook:moppa_textbook", "plant propagation as in Nyiam (2018)", takes_integers=True
     ),
-    "weighted-sum": Method("exact.methods.weighted_sum:weighted_sum", "evenly weighted, warm-started LPs"),
+    "weighted-sum": Method(
+        "exact.methods.weighted_sum:weighted_sum", "evenly weighted, warm-started LPs", takes_integers=True
+    ),
     "benson": Method("exact.methods.benson.dual:benson", "every vertex and facet of the exact front", takes_cones=True),
     "benson-primal": Method(
         "exact.methods.benson.primal:benson_primal", "the exact front, cut from outside", takes_cones=True
@@ -67,14 +69,22 @@ METHODS = {
         "exact.methods.preferred.interior.interior_point:interior_point", "one preferred point, by affine scaling"
     ),
     "epsilon-constraint": Method(
-        "exact.methods.preferred.scalarize:epsilon_constraint", "one objective at its best, the others limited"
+        "exact.methods.preferred.scalarize:epsilon_constraint",
+        "one objective at its best, the others limited",
+        takes_integers=True,
     ),
-    "lexicographic": Method("exact.methods.preferred.scalarize:lexicographic", "each objective at its best in turn"),
+    "lexicographic": Method(
+        "exact.methods.preferred.scalarize:lexicographic", "each objective at its best in turn", takes_integers=True
+    ),
     "tchebycheff": Method(
-        "exact.methods.preferred.scalarize:tchebycheff", "the solution nearest the ideal point by weighted maximum"
+        "exact.methods.preferred.scalarize:tchebycheff",
+        "the solution nearest the ideal point by weighted maximum",
+        takes_integers=True,
     ),
     "reference-point": Method(
-        "exact.methods.preferred.scalarize:reference_point", "the solution that best achieves a target"
+        "exact.methods.preferred.scalarize:reference_point",
+        "the solution that best achieves a target",
+        takes_integers=True,
     ),
     "ball-center": Method(
         "exact.methods.preferred.ball.ball_center:ball_center", "shrinking balls that close in on a weighted target"

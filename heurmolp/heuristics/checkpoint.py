@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from exact.errors import InputError
+from exact.files.packed import read_packed, write_packed
 from exact.files.text import FilePath
 from exact.model import MOLP
 from exact.run import Run
-from heurmolp.io.packed import read_packed, write_packed
 
 FORMAT, VERSION = "heurmolp-checkpoint", 1
 INTERVAL = 30.0  # seconds between writes, or twenty times as long as the last one took

@@ -8,9 +8,9 @@ import pytest
 
 import exact.run
 import heurmolp as hm
+from exact.files.packed import write_packed
 from heurmolp.heuristics import checkpoint
 from heurmolp.heuristics.guided.guide import Guide
-from heurmolp.io.packed import write_packed
 
 PACKING = hm.generate("packing", rows=30, columns=90, seed=1)
 

@@ -3,6 +3,7 @@
 import difflib
 import math
 import numbers
+import sys
 from collections.abc import Iterable
 from typing import Any
 
@@ -90,3 +91,58 @@ def one_of(value: Any, choices: Iterable[str], what: str) -> str:
     close = difflib.get_close_matches(str(value), names, n=1)
     hint = f" (did you mean {close[0]!r}?)" if close else ""
     raise InputError(f"unknown {what} {value!r}{hint}; choose from: {', '.join(names)}")
+
+
+def aligned(arguments: dict[str, Any], axes: dict[str, int], names: Any, *, strict: bool = False) -> Any:
+    """Put the pandas objects among ``arguments`` in one order along their ``axes``, and return the names to use.
+
+    The order is that of ``names`` if those are the labels, and otherwise of the first labelled argument. Names that
+    share nothing with the labels rename them, unless ``strict``. pandas' default 0, 1, ... goes by position.
+    """
+    pandas = sys.modules.get("pandas")
+    if pandas is None:
+        return names
+    found = {}
+    for key, axis in axes.items():
+        value = arguments[key]
+        if key != "bounds" and isinstance(value, list | tuple) and value and isinstance(value[0], pandas.Series):
+            value = arguments[key] = _stacked(pandas, value, key)
+        if isinstance(value, pandas.Series) and key == "C":
+            value = arguments[key] = value.to_frame().T
+        if isinstance(value, pandas.Series | pandas.DataFrame) and axis < value.ndim:
+            found[key] = [",".join(map(str, one)) if isinstance(one, tuple) else str(one) for one in value.axes[axis]]
+    labelled = [key for key, labels in found.items() if labels != list(map(str, range(len(labels))))]
+    if not labelled:
+        return names
+    source, order = labelled[0], found[labelled[0]]
+    numbered = all(map(str.isdigit, order))
+    if isinstance(names, Iterable) and (strict or set(order) & set(map(str, names))):
+        if not numbered or set(order) == set(map(str, names)):
+            source, order = "the names", list(map(str, names))
+    for key, labels in found.items():
+        if labels != order and (key in labelled or set(labels) == set(order)):
+            arguments[key] = arguments[key].take(_places(labels, order, key, source), axis=axes[key])
+    return order if names is None and len(set(order)) == len(order) else names
+
+
+def _stacked(pandas: Any, rows: Any, name: str) -> Any:
+    """A list of Series as the rows of a table."""
+    parts = {f"{name}[{k}]": row for k, row in enumerate(rows)}
+    aligned(parts, dict.fromkeys(parts, 0), None)
+    titles = [getattr(row, "name", None) for row in rows]
+    values = numeric_array([np.asarray(row) for row in parts.values()], name)
+    return pandas.DataFrame(values, None if None in titles else titles, rows[0].index)
+
+
+def _places(labels: list[str], order: list[str], name: str, source: str) -> list[int]:
+    places = {label: place for place, label in enumerate(labels)}
+    missing, extra = [label for label in order if label not in places], sorted(places.keys() - set(order))
+    faults = [
+        f"{verb} {', '.join(map(repr, some[:5]))}" for verb, some in (("lacks", missing), ("adds", extra)) if some
+    ]
+    if faults or not len(places) == len(labels) == len(order):
+        raise InputError(
+            f"the labels of {name} do not match {source}: it {' and '.join(faults) or 'cannot, as a label repeats'}; "
+            "to go by position, pass .to_numpy()"
+        )
+    return [places[label] for label in order]

@@ -14,6 +14,12 @@ from exact.errors import InputError
 from exact.tolerances import INFINITE_BOUND
 
 Names = Sequence[str] | None
+# For each kind of name: the axis along which each argument may carry it as pandas labels, and its default prefix.
+_LABELLED = {
+    "variable_names": ({"C": 1, "A": 1, "lower": 0, "upper": 0, "integrality": 0}, "x"),
+    "objective_names": ({"C": 0, "sense": 0, "offset": 0, "priorities": 0, "cone": 1, "dual_cone": 1}, "f"),
+    "row_names": ({"A": 0, "row_lower": 0, "row_upper": 0}, "r"),
+}
 
 
 class MOLP:
@@ -22,6 +28,11 @@ class MOLP:
     The arguments follow ``scipy.optimize.linprog``, with one row of ``C`` for each objective. ``sense`` is
     ``"min"``, ``"max"`` or one of them for each objective. ``cone`` or ``dual_cone`` replaces the componentwise
     order by a polyhedral cone, given by generators in rows. A model is immutable and copies its arguments.
+    pandas objects are aligned by label, and lend their labels as names.
+
+    ``priorities`` is ``None``, or a row ``(priority, weight, absolute tolerance, relative tolerance)`` for each
+    objective, as Gurobi, CPLEX and HiGHS keep them. The highest priority comes first, and equal ones are blended by
+    their weights, which are not negative: the direction is in ``sense``. They do not change the front.
 
     >>> p = MOLP([[1, 0], [0, 1]], A_ub=[[6, 10]], b_ub=[60], bounds=[(0, 7), (0, 5)], sense="max")
     >>> p.evaluate([7, 1.8]).tolist(), float(p.violation([8, 0]))
@@ -43,6 +54,7 @@ class MOLP:
     objective_names: tuple[str, ...]
     variable_names: tuple[str, ...]
     row_names: tuple[str, ...]
+    priorities: np.ndarray | None = None
 
     def __init__(
         self,
@@ -62,25 +74,36 @@ class MOLP:
         row_names: Names = None,
         cone: ArrayLike | None = None,
         dual_cone: ArrayLike | None = None,
+        priorities: ArrayLike | None = None,
     ) -> None:
-        C = _objectives(C)
-        A_ub, b_ub = _rows(A_ub, b_ub, C.shape[1], "ub")
-        A_eq, b_eq = _rows(A_eq, b_eq, C.shape[1], "eq")
+        given = {"C": C, "A_ub": A_ub, "b_ub": b_ub, "A_eq": A_eq, "b_eq": b_eq}
+        given |= {"bounds": bounds, "integrality": integrality}
+        by_variable = {"C": 1, "A_ub": 1, "A_eq": 1, "bounds": 0, "integrality": 0}
+        variable_names = checks.aligned(given, by_variable, variable_names)
+        labels = [checks.aligned(given, {f"A_{kind}": 0, f"b_{kind}": 0}, None) for kind in ("ub", "eq")]
+        n = _objectives(given["C"]).shape[1]
+        A_ub, b_ub = _rows(given["A_ub"], given["b_ub"], n, "ub")
+        A_eq, b_eq = _rows(given["A_eq"], given["b_eq"], n, "eq")
+        if row_names is None and any(labels):
+            defaults = _names(None, len(b_ub) + len(b_eq), "row_names", "r")
+            lent = [*(labels[0] or defaults[: len(b_ub)]), *(labels[1] or defaults[len(b_ub) :])]
+            row_names = lent if len(set(lent)) == len(lent) else None
         model = MOLP.from_ranges(
-            C,
+            given["C"],
             sp.vstack([A_ub, A_eq], format="csr"),
             np.r_[np.full(len(b_ub), -np.inf), b_eq],
             np.r_[b_ub, b_eq],
-            *_linprog_bounds(bounds, C.shape[1]),
+            *_linprog_bounds(given["bounds"], n),
             sense=sense,
             offset=offset,
-            integrality=integrality,
+            integrality=given["integrality"],
             name=name,
             objective_names=objective_names,
             variable_names=variable_names,
             row_names=row_names,
             cone=cone,
             dual_cone=dual_cone,
+            priorities=priorities,
         )
         self.__setstate__(model.__getstate__())
 
@@ -103,37 +126,17 @@ class MOLP:
         row_names: Names = None,
         cone: ArrayLike | None = None,
         dual_cone: ArrayLike | None = None,
+        priorities: ArrayLike | None = None,
     ) -> Self:
         """A model from two-sided rows and bounds. ``None`` or an infinity leaves a side open."""
-        C = _objectives(C)
-        q, n = C.shape
-        A = checks.sparse_matrix(A, n, "A")
-        m = A.shape[0]
-        if cone is not None and dual_cone is not None:
-            raise InputError("give cone or dual_cone, not both")
-        senses = _senses(sense, q)
-        if (cone is not None or dual_cone is not None) and len(set(senses)) > 1:
-            raise InputError("an ordering cone needs one sense for all objectives")
+        given = {"C": C, "A": A, "row_lower": row_lower, "row_upper": row_upper, "lower": lower, "upper": upper}
+        given |= {"sense": sense, "offset": offset, "integrality": integrality, "priorities": priorities}
+        given |= {"cone": cone, "dual_cone": dual_cone}
+        given |= {"objective_names": objective_names, "variable_names": variable_names, "row_names": row_names}
+        for key, (axes, _) in _LABELLED.items():
+            given[key] = checks.aligned(given, axes, given[key])
         model = cls.__new__(cls)
-        model.__setstate__(
-            {
-                "C": C,
-                "A": A,
-                "row_lower": _side(row_lower, m, "row_lower", -np.inf),
-                "row_upper": _side(row_upper, m, "row_upper", np.inf),
-                "lower": _side(lower, n, "lower", -np.inf),
-                "upper": _side(upper, n, "upper", np.inf),
-                "sense": senses,
-                "offset": checks.vector(0 if offset is None else offset, q, "offset"),
-                "integrality": _integrality(integrality, n),
-                "name": str(name),
-                "objective_names": _names(objective_names, q, "objective_names", "f"),
-                "variable_names": _names(variable_names, n, "variable_names", "x"),
-                "row_names": _names(row_names, m, "row_names", "r"),
-                "cone": _generators(cone, q, "cone"),
-                "dual_cone": _generators(dual_cone, q, "dual_cone"),
-            }
-        )
+        model.__setstate__(_checked_fields(given) | {"name": str(name)})
         return model
 
     @property
@@ -181,11 +184,30 @@ class MOLP:
         return worst if points.ndim == 2 else worst[0]
 
     def replace(self, **changes: Any) -> "MOLP":
-        """A copy with some arguments of ``from_ranges`` changed."""
-        state = self.__getstate__()
+        """A copy with some arguments of ``from_ranges`` changed.
+
+        When ``C`` changes the number of objectives, their names, constants and priorities start afresh. So does the
+        sense, which must then be given unless it was the same for all.
+        """
+        state = {"priorities": None} | self.__getstate__()
         for key in changes:
             checks.one_of(key, state, "field")
-        return MOLP.from_ranges(**state | changes)
+        if "C" in changes and len(_objectives(changes["C"])) != self.n_objectives:
+            if "sense" not in changes and len(set(self.sense)) > 1:
+                raise InputError("the number of objectives changes and their senses were mixed, so give sense too")
+            state |= {"sense": self.sense[0], "offset": None, "objective_names": None, "priorities": None}
+        state |= changes
+        for key, (axes, prefix) in _LABELLED.items():
+            if key in changes or state[key] is None:
+                continue
+            labels = checks.aligned(state, axes, None)
+            if labels and set(labels) != set(state[key]) and not all(map(str.isdigit, labels)):
+                unnamed = state[key] == _names(None, len(state[key]), key, prefix)
+                if unnamed or (key == "objective_names" and "C" in changes):
+                    state[key] = labels
+                else:
+                    checks.aligned(state, axes, state[key], strict=True)
+        return MOLP.from_ranges(**state)
 
     def relaxed(self) -> "MOLP":
         """The same model with every variable continuous."""
@@ -231,11 +253,11 @@ def signs_of(sense: Sequence[str]) -> np.ndarray:
     return np.array([1.0 if word == "min" else -1.0 for word in sense])
 
 
-def row_sizes(A: sp.csr_array) -> np.ndarray:
-    """What each row's violation is divided by: its largest coefficient, or 1 if that is more."""
+def row_sizes(A: sp.csr_array, least: float = 1.0) -> np.ndarray:
+    """What each row's violation is divided by: its largest coefficient, or ``least`` if that is more; 1 if empty."""
     sizes = np.ones(A.shape[0])
     filled = np.diff(A.indptr) > 0
-    sizes[filled] = np.maximum(np.maximum.reduceat(abs(A.data), A.indptr[:-1][filled]), 1)
+    sizes[filled] = np.maximum(np.maximum.reduceat(abs(A.data), A.indptr[:-1][filled]), least)
     return sizes
 
 
@@ -258,6 +280,46 @@ def has_cone(problem: MOLP) -> bool:
     return problem.cone is not None or problem.dual_cone is not None
 
 
+def _checked_fields(given: dict[str, Any]) -> dict[str, Any]:
+    C = _objectives(given["C"])
+    q, n = C.shape
+    A = checks.sparse_matrix(given["A"], n, "A")
+    m = A.shape[0]
+    cones = {key: _generators(given[key], q, key) for key in ("cone", "dual_cone")}
+    n_cones, senses = sum(rows is not None for rows in cones.values()), _senses(given["sense"], q)
+    if n_cones > 1:
+        raise InputError("give cone or dual_cone, not both")
+    if n_cones and len(set(senses)) > 1:
+        raise InputError("an ordering cone needs one sense for all objectives")
+    return {
+        "C": C,
+        "A": A,
+        "row_lower": _side(given["row_lower"], m, "row_lower", -np.inf),
+        "row_upper": _side(given["row_upper"], m, "row_upper", np.inf),
+        "lower": _side(given["lower"], n, "lower", -np.inf),
+        "upper": _side(given["upper"], n, "upper", np.inf),
+        "sense": senses,
+        "offset": checks.vector(0 if given["offset"] is None else given["offset"], q, "offset"),
+        "integrality": _integrality(given["integrality"], n),
+        "objective_names": _names(given["objective_names"], q, "objective_names", "f"),
+        "variable_names": _names(given["variable_names"], n, "variable_names", "x"),
+        "row_names": _names(given["row_names"], m, "row_names", "r"),
+        "priorities": _priorities(given["priorities"], q),
+    } | cones
+
+
+def _priorities(value: ArrayLike | None, q: int) -> np.ndarray | None:
+    if value is None:
+        return None
+    rows = checks.numeric_array(value, "priorities")
+    if rows.shape != (q, 4) or (rows[:, 1:] < 0).any():
+        raise InputError(
+            f"priorities must have {q} rows (priority, weight, absolute tolerance, relative tolerance), "
+            "with no negative weight or tolerance"
+        )
+    return rows
+
+
 def _objectives(C: Any) -> np.ndarray:
     C = np.atleast_2d(checks.numeric_array(C, "C"))
     if C.ndim != 2 or C.size == 0:
@@ -277,11 +339,24 @@ def _linprog_bounds(bounds: Any, n: int) -> tuple[np.ndarray, np.ndarray]:
     if hasattr(bounds, "lb"):
         lower, upper = (np.squeeze(side) for side in (bounds.lb, bounds.ub))
     else:
+        if hasattr(bounds, "iloc"):
+            bounds = _labelled_bounds(bounds)
+        elif isinstance(bounds, list | tuple) and any(hasattr(side, "iloc") for side in bounds[:2]):
+            raise InputError("bounds takes no list of Series; pass a DataFrame with the columns lower and upper")
         pairs = np.array((0, None) if bounds is None else bounds, dtype=object)
         if pairs.shape not in ((2,), (1, 2), (n, 2)):
             raise InputError(f"bounds must be one (lower, upper) pair or {n} of them, but has shape {pairs.shape}")
         lower, upper = np.broadcast_to(pairs, (n, 2)).T
     return _side(lower, n, "bounds (lower)", -np.inf), _side(upper, n, "bounds (upper)", np.inf)
+
+
+def _labelled_bounds(table: Any) -> Any:
+    """The pairs in a pandas object, where a blank leaves a side open."""
+    if table.ndim == 1:
+        return table.tolist()
+    if table.shape[1] == 2 and str(table.columns[0]).lower().startswith(("up", "ub", "max", "hi")):
+        table = table.iloc[:, ::-1]
+    return table.astype(object).where(table.notna(), None).to_numpy()
 
 
 def _side(value: Any, length: int, name: str, open_end: float) -> np.ndarray:
@@ -299,7 +374,7 @@ def _side(value: Any, length: int, name: str, open_end: float) -> np.ndarray:
 
 
 def _senses(sense: Any, q: int) -> tuple[str, ...]:
-    words = list(sense) if isinstance(sense, list | tuple | np.ndarray) else [sense] * q
+    words = list(sense) if isinstance(sense, list | tuple | np.ndarray) or hasattr(sense, "iloc") else [sense] * q
     if len(words) != q:
         raise InputError(f"sense must have {q} entries, one an objective, but has {len(words)}")
     return tuple(str(checks.one_of(word, ("min", "max"), "sense")) for word in words)

@@ -1,6 +1,8 @@
 """Output files, written so that a failure never damages what was there."""
 
+import bz2
 import gzip
+import lzma
 import os
 import secrets
 import shutil
@@ -38,7 +40,7 @@ def check_writable(path: FilePath) -> None:
 
 @contextmanager
 def atomic_write(path: FilePath) -> Iterator[IO[bytes]]:
-    """A binary file that replaces ``path`` once the block ends well. A name ending in ``.gz`` is compressed."""
+    """A binary file that replaces ``path`` once the block ends well. ``.gz``, ``.bz2`` and ``.xz`` are compressed."""
     check_writable(path)
     target = as_path(path)
     try:
@@ -47,6 +49,9 @@ def atomic_write(path: FilePath) -> Iterator[IO[bytes]]:
                 # Without a name or time in the header, equal contents give equal files.
                 with gzip.GzipFile("", "wb", compresslevel=4, fileobj=file, mtime=0) as packed:
                     yield cast(IO[bytes], packed)
+            elif packer := {".bz2": bz2.BZ2File, ".xz": lzma.LZMAFile}.get(target.suffix.lower()):
+                with packer(file, "wb") as stream:
+                    yield stream
             else:
                 yield file
     except OSError as error:

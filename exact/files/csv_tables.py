@@ -1,162 +1,312 @@
-"""Tables of numbers, as other programs and spreadsheets save them."""
+"""Tables of points, as other programs and spreadsheets save them: with banners, units, labels and comments."""
 
-import csv
 import re
-from collections.abc import Iterator
-from itertools import pairwise
+import warnings
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from contextlib import suppress
 
 import numpy as np
 
 from exact.errors import InputError
-from exact.files.text import FilePath, line_error, parse_number, read_text, warn
+from exact.files.cells import Grid, Row, are_units, read_grid
+from exact.files.numerals import Numerals, is_number
+from exact.files.text import FilePath, stem_and_extension
+from exact.files.workbooks import read_workbook
 
-Row = tuple[int, list[str]]  # a line number and its cells
+_SAMPLED_ROWS = 25
+_MISSING = re.compile(r"n/?a|n\.a\.|null|none|[-?.]*|#(N/A|[A-Z/0]+[!?])|=.*", re.IGNORECASE)
+_LABEL_TITLE = re.compile(
+    r"(#|id|index|labels?|names?|plans?|scenarios?|case|variant|option|alternative|solution|point|run|method"
+    r"|algorithm|comments?|notes?|remarks?|description|source|status)?",
+    re.IGNORECASE,
+)
+_COUNTED = re.compile(r"(n|count|size|(number of )?(points|solutions|rows|vertices)):?", re.IGNORECASE)
+_SUMMARY = re.compile(r"total|sum|mean|average|median", re.IGNORECASE)
+_MARKED = re.compile(r".*\((min|max|variable|front)\)", re.IGNORECASE | re.DOTALL)
 
-_NUMERIC = re.compile(r"[-+\N{MINUS SIGN}]?([.,]*\d[\d.,]*([ed][-+]?\d+|/\d+)?|nan|inf|infinity)", re.IGNORECASE)
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
-# A row that starts with #N/A or #DIV/0! is a spreadsheet's failed formula, not a comment.
-_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])|sep=.\s*$")
-_QUOTED = re.compile(r'"[^"]*"')
-_LABEL = re.compile(r"(?!(n/?a|nan|null|none|inf|infinity)$)[^\W\d]", re.IGNORECASE)
 
+def read_table(path: FilePath, known: Collection[str] = ()) -> tuple[tuple[str, ...] | None, np.ndarray]:
+    """The titles of the columns of numbers, or ``None`` without a header, and the numbers.
 
-def read_table(path: FilePath) -> tuple[tuple[str, ...] | None, np.ndarray]:
-    """The column names, or ``None`` without a header, and the numbers."""
-    lines = read_text(path).split("\n")
-    delimiter = _delimiter(lines)
-    rows = list(_rows(lines, delimiter, path))
-    if not rows:
+    ``known`` are titles to expect. They settle which row is the header, and which columns must hold numbers.
+    """
+    grids = read_workbook(path) if stem_and_extension(path)[1] in ("xlsx", "xlsm") else [read_grid(path)]
+    grids = [grid for grid in grids if grid.rows]
+    if not grids:
         raise InputError(f"{path} holds no table")
-    rows = _without_titles(rows, delimiter, path)
-    first_line, first = rows[0]
-    if len(rows) > 1 and _is_header(first) and len(first) == len(rows[1][1]) - 1 and _are_labels(rows[1:]):
-        first.insert(0, "")  # R leaves out the title of its row labels
-    width = len(first)
-    for line, cells in rows:
-        if len(cells) != width:
-            raise line_error(path, line, f"expected {width} values as on line {first_line}, but found {len(cells)}")
-    # pandas and R write their row labels under an empty name.
-    labelled = not first[0] and (_is_header(first) or first[1:] == [str(k) for k in range(width - 1)])
-    if labelled or _is_header(first) or _is_pandas_header(rows, path):
-        header = rows.pop(0)[1]
-    else:
-        header = _commented_header(lines[: first_line - 1], delimiter, width, path)
-    kept = [k for k in range(labelled, width) if not _holds_text(rows, k, header)] or list(range(labelled, width))
-    if len(kept) < width:
-        rows = [(line, [cells[k] for k in kept]) for line, cells in rows]
-    names = tuple(header[k] for k in kept) if header else None
-    if delimiter != "," and _has_decimal_commas(rows):
-        rows = [(line, [cell if "." in cell else cell.replace(",", ".") for cell in cells]) for line, cells in rows]
-    if names is not None and "" in names:
-        raise line_error(path, first_line, f"column {kept[names.index('')] + 1} has no name")
-    return names, np.array([_numbers(path, *row) for row in rows]).reshape(len(rows), len(kept))
+    tables = [grid for grid in grids if any(map(_numbers_at, grid.rows[-_SAMPLED_ROWS:]))] or grids[:1]
+    if len(tables) > 1:
+        warnings.warn(f"{path}: only the sheet {tables[0].sheet!r} is read, and not {tables[1].sheet!r}", stacklevel=2)
+    return _Table(tables[0], known).read()
 
 
-def _without_titles(rows: list[Row], delimiter: str | None, path: FilePath) -> list[Row]:
-    """The rows from the header on, or from the first point."""
-    width = len(rows[-1][1])
-    for start, ((line, cells), (_, following)) in enumerate(pairwise(rows)):
-        if not cells[0] or _NUMERIC.fullmatch(cells[0]):
-            return rows[start:]
-        if _is_header(following) or not following[0]:
-            if delimiter and len(cells) == width > 1:
-                return rows[start:]
-        elif (
-            len(cells) == len(following)
-            or len(cells) == width
-            or (_is_header(cells) and len(cells) == width - 1 and _are_labels(rows[start + 1 :]))
-        ):
-            return rows[start:]
-        elif len(cells) > 1:
-            if delimiter:
-                return rows[start:]
-            warn(path, line, f"skipped as a title, since it has {len(cells)} words for {width} columns")
-    return rows[-1:]
+def _numbers_at(row: Row) -> tuple[int, ...]:
+    return tuple(column for column, cell in enumerate(row.cells) if is_number(cell))
+
+
+class _Table:
+    def __init__(self, grid: Grid, known: Collection[str]) -> None:
+        self.grid, self.known = grid, {name.casefold() for name in known}
+        self.rows = [row for row in grid.rows if not row.comment]
+        sample = [row for row in self.rows[-_SAMPLED_ROWS:] if _numbers_at(row)]
+        sample = sample or [row for row in grid.rows[-_SAMPLED_ROWS:] if re.match(r"#\S", row.cells[0])]
+        counts = Counter(filter(None, map(_numbers_at, reversed(sample))))
+        # Where a typical point has its numbers, and the first column in use.
+        self.pattern = max(counts, key=lambda places: (counts[places], len(places)), default=())
+        self.first = min((next(k for k, cell in enumerate(row.cells) if cell) for row in sample), default=0)
+
+    def read(self) -> tuple[tuple[str, ...] | None, np.ndarray]:
+        self._keep_labels_with_hash()
+        if not self.rows:
+            raise InputError(f"{self.grid.path} holds no table")
+        if not self.pattern:
+            titles = [cell for cell in self.rows[0].cells if cell]
+            for row in self.rows[1:2]:
+                raise self.grid.error(row, None, f"expected numbers, not {row.cells[-1][:40]!r}")
+            return tuple(titles), np.empty((0, len(titles)))
+        self._drop_count_line()
+        header, body = self._split()
+        body = [row for row in body if self._is_point(row)]
+        if not body:
+            raise InputError(f"{self.grid.path} holds no rows of numbers")
+        columns = self._number_columns(header, body)
+        for column in columns if header else ():
+            if header and not header.cell(column):
+                raise self.grid.error(header, column, f"column {column + 1} has no name")
+        return tuple(map(header.cell, columns)) if header else None, self._values(body, columns)
+
+    def _warn(self, row: Row, message: str) -> None:
+        warnings.warn(f"{self.grid.place(row)}: {message}", stacklevel=2)
+
+    def _is_full(self, row: Row) -> bool:
+        return all(is_number(row.cell(column)) for column in self.pattern)
+
+    def _is_words(self, row: Row) -> bool:
+        return not any(is_number(row.cell(column)) for column in self.pattern)
+
+    def _keep_labels_with_hash(self) -> None:
+        """``#1,12,7`` is a point with a label, unless the first column holds numbers."""
+        kept, started = [], False
+        for row in self.grid.rows:
+            if not row.comment or (self.pattern and self.pattern[0] > 0 and self._is_labelled(row, started)):
+                kept.append(row)
+                started = True
+            elif started and len(self.pattern) > 1 and all(is_number(row.cell(k)) for k in self.pattern[1:]):
+                self._warn(row, "skipped as a comment, though it looks like a point")
+        self.rows = kept
+
+    def _is_labelled(self, row: Row, started: bool) -> bool:
+        if row.cells[0] == "#" and self.grid.delimiter == " ":
+            return False
+        return self._is_full(row) or (started and not self._is_words(row))
+
+    def _drop_count_line(self) -> None:
+        """Some programs first say how many points follow, and perhaps how many values each has."""
+        start = next((k for k, row in enumerate(self.rows) if _numbers_at(row)), len(self.rows))
+        if start + 1 >= len(self.rows):
+            return
+        row, rest = self.rows[start], self.rows[start + 1 :]
+        cells = [cell for cell in row.cells if cell]
+        if len(cells) > 2 or not all(cell.isdigit() or _COUNTED.fullmatch(cell) for cell in cells):
+            return
+        count = str(len(rest) - sum(map(self._is_words, rest[:_SAMPLED_ROWS])))
+        if count not in cells or (len(cells) == 1 == len(self.pattern) and not self._is_words(rest[0])):
+            return
+        if self._is_full(row) and not self._is_words(rest[0]):
+            if start or cells != [count, str(len(self.pattern))]:
+                return
+            if any(cell.isdigit() for other in rest for cell in other.cells):
+                return self._warn(row, "read as a point; delete it if it gives the size of the table")
+            self._warn(row, "read as the size of the table; if this is a point, write its numbers with decimals")
+        del self.rows[start]
+
+    def _split(self) -> tuple[Row | None, list[Row]]:
+        """The header, and the rows from the first point on."""
+        rows = self.rows
+        start = next((k for k, row in enumerate(rows) if self._is_full(row)), len(rows) - 1)
+        above = [self._as_header(row, rows[start:]) for row in rows[: start + 1]]
+        places = [k for k, row in enumerate(above) if row]
+        if not places:
+            titles = [row for row in rows[:start] if self._is_title(row)]
+            body = rows[:start] if not titles else [row for row in rows[:start] if row.line > titles[-1].line]
+            return self._commented_header(rows[len(rows[:start]) - len(body)]), body + rows[start:]
+        place = self._best_header([(k, rows[k]) for k in places])
+        for row in rows[:place]:
+            if len(_numbers_at(row)) > 1:
+                self._warn(row, "skipped, since it stands above the header")
+        body = rows[place + 1 :]
+        if body and self._is_words(body[0]) and not self._is_missing(body[0]):
+            if not are_units(body[0].cells):
+                self._warn(body[0], "skipped as a row of units, since it has no numbers")
+            body = body[1:]
+        return above[place], body
+
+    def _is_title(self, row: Row) -> bool:
+        """In a table without a header, whether this is a banner and not a faulty point."""
+        cells = [cell for cell in row.cells if cell]
+        if self._is_words(row):
+            return not self._is_missing(row)
+        if is_number(cells[0]) or len(row.cells) == self.pattern[-1] + 1:
+            return False
+        self._warn(row, f"skipped as a title, since it has {len(cells)} cells for {self.pattern[-1] + 1} columns")
+        return True
+
+    def _is_missing(self, row: Row) -> bool:
+        cells = [row.cell(column) for column in self.pattern]
+        return all(map(_MISSING.fullmatch, cells)) and any(cell.strip("-") for cell in cells)
+
+    def _as_header(self, row: Row, body: list[Row]) -> Row | None:
+        """The row as a header, if it can be one."""
+        width = len(body[0].cells)
+        if self._is_words(row):
+            if len(row.cells) == width - 1 and len(row.cells) == self.pattern[-1] and _are_labels(body):
+                row = row._replace(cells=["", *row.cells])  # R leaves out the title of its row labels
+            titled = sum(bool(row.cell(column)) for column in self.pattern if column != self.first)
+            needed = len(self.pattern) - (self.first in self.pattern)
+            fits = self.grid.delimiter != " " or len(row.cells) == width or width > self.pattern[-1] + 1
+            enough = 2 * titled > needed if needed else bool(row.cell(self.first))
+            return row if enough and fits and not self._is_missing(row) else None
+        others = [other for other in body[:2] if other is not row]
+        corner, titles = row.cell(self.first), row.cells[self.first + 1 :]
+        if not others or not titles or len(row.cells) <= self.pattern[-1]:
+            return None
+        if corner and _LABEL_TITLE.fullmatch(corner) and corner != others[0].cell(self.first):
+            above = any(self._is_words(each) and len(each.cells) >= width for each in self.rows[:_SAMPLED_ROWS])
+            return row if not above and all(cell.isdigit() or not is_number(cell) for cell in titles) else None
+        if not corner and row is self.rows[0] and (self.first in self.pattern or _counts(titles)):
+            return row  # pandas and R write their row labels under an empty name
+        return row if row is body[0] is self.rows[0] and self._is_pandas_header(row) else None
+
+    def _is_pandas_header(self, row: Row) -> bool:
+        """pandas titles unnamed columns 0, 1, ..., and writes each float with a point or an exponent."""
+        if row.cells != [str(k) for k in range(len(row.cells))]:
+            return False
+        if any(cell.lstrip("-").isdigit() for other in self.rows[1:] for cell in other.cells):
+            self._warn(row, "read as a point; delete it if it only numbers the columns")
+            return False
+        self._warn(row, "read as column numbers; if this is a point, write 0.0 for 0")
+        return True
+
+    def _best_header(self, candidates: list[tuple[int, Row]]) -> int:
+        def merit(candidate: tuple[int, Row]) -> tuple[int, ...]:
+            place, row = candidate
+            titles = [row.cell(column) for column in self.pattern]
+            following = self.rows[min(place + 1, len(self.rows) - 1)]
+            return (
+                sum(map(self._is_known, titles)),
+                self._is_words(row),
+                not are_units(titles),
+                len(set(titles) - {""}),
+                following.line == row.line + 1 or not self._is_words(following),  # a gap sets a banner apart
+                place if self.grid.delimiter == " " else -place,
+            )
+
+        return max(candidates, key=merit)[0]
+
+    def _commented_header(self, first: Row) -> Row | None:
+        """NumPy writes its header as a comment on the line above the numbers."""
+        for row in self.grid.rows:
+            if row.comment and row.line == first.line - 1:
+                cells = [row.cells[0].lstrip("# "), *row.cells[1:]]
+                if not cells[0]:  # a lone # may title the row numbers
+                    cells = cells[1:] if self.grid.delimiter == " " else ["#", *cells[1:]]
+                if len(cells) == len(first.cells) > 1 and all(cells) and not any(map(is_number, cells)):
+                    return Row(row.line, cells)
+        return None
+
+    def _is_known(self, title: str) -> bool:
+        return title.casefold() in self.known or bool(_MARKED.fullmatch(title))
+
+    def _is_point(self, row: Row) -> bool:
+        label = row.cell(self.first)
+        if is_number(row.cell(self.pattern[-1])):
+            if row is not self.rows[-1] or not _SUMMARY.fullmatch(label):
+                return True
+            self._warn(row, f"skipped, since {label!r} sums up the other rows")
+            return False
+        lone = sum(map(bool, row.cells)) == 1 and len(self.pattern) > 1
+        if self._is_words(row) and not self._is_missing(row) and (lone or row is self.rows[-1]) and self.pattern[1:]:
+            self._warn(row, "skipped, since it has no numbers")
+            return False
+        return True
+
+    def _number_columns(self, header: Row | None, body: list[Row]) -> list[int]:
+        cells: dict[int, list[str]] = defaultdict(list)
+        for row in body:
+            for column, cell in enumerate(row.cells):
+                if cell:
+                    cells[column].append(cell)
+        width = len(header.cells) if header else self.pattern[-1] + 1
+        titles = [header.cell(column) if header else None for column in range(width)]
+        all_known = bool(self.known) and len(self.known & {(title or "").casefold() for title in titles}) > 1
+        columns = [
+            column
+            for column in range(self.first, width)
+            if self._holds_numbers(column, titles[column], cells[column], len(body), all_known)
+        ]
+        if not columns:
+            raise InputError(f"{self.grid.path} holds no column of numbers")
+        for row in body:
+            # A comment may hold the delimiter. A number in its place shows that the cells have shifted.
+            spilled = any(map(is_number, row.cells[width:])) and (
+                width - 1 in columns or is_number(row.cell(width - 1))
+            )
+            if spilled or (len(row.cells) <= columns[-1] and self.grid.delimiter):
+                like = f" as on line {header.line}" if header else ""
+                raise self.grid.error(row, None, f"expected {width} values{like}, but found {len(row.cells)}")
+            if width - 1 not in self.pattern and width - 1 > columns[-1] and is_number(row.cell(columns[-1] + 1)):
+                self._warn(row, f"the number {row.cell(columns[-1] + 1)} stands in a column of text, and is skipped")
+        return columns
+
+    def _holds_numbers(self, column: int, title: str | None, cells: list[str], count: int, all_known: bool) -> bool:
+        """Whether a column is to be read, so that any other cell in it is an error."""
+        if title and self._is_known(title):
+            return True
+        if not cells or (title == "" and column == self.first):
+            return False
+        words = [] if _floats(cells) is not None else [cell for cell in cells if not is_number(cell)]
+        if not words and len(cells) == count:
+            return True
+        if title is not None and _LABEL_TITLE.fullmatch(title):
+            return not title and 2 * len(words) < len(cells)
+        if all(map(_MISSING.fullmatch, words)):
+            return True
+        if len(words) == len(cells):
+            return all(re.fullmatch(r"[-+]?\d[\d.,]*\s?[A-Za-z]{1,3}", cell) for cell in words) and column > self.first
+        return not (
+            (column == self.first and 2 * len(words) > len(cells)) or (all_known and column not in self.pattern)
+        )
+
+    def _values(self, body: list[Row], columns: list[int]) -> np.ndarray:
+        cells = [row.cell(column) for row in body for column in columns]
+        values = None if self.grid.delimiter == ";" else _floats(cells)
+        if values is None:
+            numerals, values = Numerals(cells, self.grid.delimiter), np.empty(len(cells))
+            for index, cell in enumerate(cells):
+                try:
+                    values[index] = numerals.read(cell)
+                except ValueError as error:
+                    raise self.grid.error(body[index // len(columns)], columns[index % len(columns)], error) from None
+            for cell, doubt in list(numerals.doubts.items())[:1]:
+                self._warn(body[cells.index(cell) // len(columns)], doubt)
+        return values.reshape(len(body), len(columns))
+
+
+def _floats(cells: list[str]) -> np.ndarray | None:
+    """The quick way, for cells that are all finite numbers as programs write them."""
+    with suppress(ValueError):
+        values = np.fromiter(map(float, cells), float, len(cells))
+        if np.isfinite(values).all() and "_" not in "".join(cells):
+            return values
+    return None
+
+
+def _counts(cells: list[str]) -> bool:
+    return any(cells == [str(first + k) for k in range(len(cells))] for first in (0, 1))
 
 
 def _are_labels(rows: list[Row]) -> bool:
     """Whether the first column has only words, or counts three rows or more."""
-    labels = [cells[0] for _, cells in rows]
-    counts = ([str(first + k) for k in range(len(rows))] for first in (0, 1))
-    return all(map(_LABEL.match, labels)) or (len(rows) > 2 and labels in counts)
-
-
-def _holds_text(rows: list[Row], column: int, header: list[str]) -> bool:
-    """Whether a column labels the points. An objective's title, or no title after the first column, rules that out."""
-    if header[column].endswith(("(min)", "(max)")) if header else column:
-        return False
-    return bool(rows) and all(_LABEL.match(cells[column]) for _, cells in rows)
-
-
-def _is_pandas_header(rows: list[Row], path: FilePath) -> bool:
-    """pandas titles unnamed columns 0, 1, ..., and writes each float with a point or an exponent."""
-    line, first = rows[0]
-    if len(rows) < 2 or len(first) < 2 or first != [str(k) for k in range(len(first))]:
-        return False
-    if any(cell.lstrip("-").isdigit() for _, cells in rows[1:] for cell in cells):
-        return False
-    warn(path, line, "read as column numbers; if this is a point, write 0.0 for 0")
-    return True
-
-
-def _commented_header(lines: list[str], delimiter: str | None, width: int, path: FilePath) -> list[str]:
-    """NumPy writes its header as a comment on the line above the numbers."""
-    if not lines or not lines[-1].lstrip().startswith("#") or '"' in lines[-1]:
-        return []
-    text = lines[-1].lstrip()
-    for _, cells in _rows([text.lstrip("# ")], delimiter, path):
-        cells[0] = cells[0] or "#"  # a lone # titles the row numbers
-        if len(cells) == width > 1 and all(cells) and _is_header(cells):
-            return cells
-    return []
-
-
-def _is_comment(text: str) -> bool:
-    return _COMMENT.match(text) is not None
-
-
-def _delimiter(lines: list[str]) -> str | None:
-    """Judged by the last line, which is never a title. ``None`` stands for runs of white space."""
-    last = next((text for text in reversed(lines) if text.strip() and not _is_comment(text)), "")
-    bare = _QUOTED.sub("x", last).strip()
-    if re.fullmatch(r"[-+\deE]++(,[-+\deE]++)?( ++[-+\deE]++(,[-+\deE]++)?)++", bare):
-        return None  # any commas are decimal
-    return next((mark for mark in ";\t|," if mark in bare), None if " " in bare and "(" not in bare else ",")
-
-
-def _rows(lines: list[str], delimiter: str | None, path: FilePath) -> Iterator[Row]:
-    kept = ("" if _is_comment(text) else (text if delimiter else " ".join(text.split())) + "\n" for text in lines)
-    reader = csv.reader(kept, delimiter=delimiter or " ", skipinitialspace=True)
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                yield reader.line_num, cells
-    except csv.Error as error:
-        raise line_error(path, reader.line_num, error) from None
-
-
-def _is_header(cells: list[str]) -> bool:
-    return not any(map(_NUMERIC.fullmatch, cells))
-
-
-def _has_decimal_commas(rows: list[Row]) -> bool:
-    """Only when some comma cannot separate thousands and no number has a point."""
-    return any("," in cell and not _THOUSANDS.fullmatch(cell) for _, cells in rows for cell in cells) and not any(
-        "." in cell and "," not in cell for _, cells in rows for cell in cells
-    )
-
-
-def _numbers(path: FilePath, line: int, cells: list[str]) -> np.ndarray:
-    try:
-        return np.array([_fraction(cell) if "/" in cell else parse_number(cell) for cell in cells])
-    except ValueError as error:
-        raise line_error(path, line, error) from None
-
-
-def _fraction(cell: str) -> float:
-    if not (match := re.fullmatch(r"([-+]?\d{1,99})/([1-9]\d{0,99})", cell)):
-        raise ValueError(f"{cell[:40]!r} is not a number")
-    return int(match[1]) / int(match[2])
+    labels = [row.cells[0] for row in rows]
+    return not any(map(is_number, labels)) or (len(rows) > 2 and _counts(labels))

@@ -1,4 +1,4 @@
-"""Fronts as .npz, .json and .csv files.
+"""Fronts as .npz and .json files, and as tables in .csv and .xlsx.
 
 The stored record follows the dataclass fields of Front, so a new optional field needs no new format version.
 An array is known by its place in the record, such as ``X`` or ``history/0/1``.
@@ -7,25 +7,21 @@ An array is known by its place in the record, such as ``X`` or ``history/0/1``.
 import dataclasses
 import json
 import math
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
 
 from exact.errors import InputError
+from exact.files import front_tables
 from exact.files.atomic import atomic_write, check_writable, write_lines
-from exact.files.csv_tables import read_table
 from exact.files.npz import read_arrays
-from exact.files.text import FilePath, as_path, line_error, read_text, stem_and_extension
+from exact.files.text import COMPRESSIONS, FilePath, as_path, line_error, read_text, stem_and_extension
+from exact.files.workbooks import check_workbook_path
 
 FORMAT = "heurmolp-front"
-VERSION = 1
-EXTENSIONS = ("npz", "json", "csv")
-_ROLE = re.compile(r"(.*?) ?\((min|max|variable)\)", re.DOTALL | re.IGNORECASE)
-# A spreadsheet runs a cell that starts like a formula, and a reader trims spaces. An apostrophe prevents both.
-_NEEDS_GUARD = re.compile(r"^[-+=@'\s\ufeff]|[\x00-\x1f\ud800-\udfff]")
-_ESCAPED = re.compile(r"[\\\x00-\x1f\ud800-\udfff]")
+VERSION = 2  # adds segments and open ends, without which a reader would misjudge a mixed front
+EXTENSIONS = ("npz", "json", "csv", "xlsx")
 
 FrontType = TypeVar("FrontType")
 
@@ -44,7 +40,9 @@ def to_record(front: Any) -> dict[str, Any]:
 def save(front: Any, path: FilePath) -> None:
     extension = _extension(path)
     if extension == "csv":
-        write_lines(path, _csv_lines(front))
+        front_tables.save_csv(front, path)
+    elif extension == "xlsx":
+        front_tables.save_workbook(front, path, f"{FORMAT} version {VERSION}")
     elif extension == "json":
         _save_json(front, path)
     else:
@@ -53,7 +51,7 @@ def save(front: Any, path: FilePath) -> None:
 
 def load(front_type: Callable[..., FrontType], path: FilePath) -> FrontType:
     """Read a front. The class is an argument because its own module imports this one."""
-    stored = {"csv": _load_csv, "json": _load_json, "npz": _load_npz}[_extension(path)](path)
+    stored = {"json": _load_json, "npz": _load_npz}.get(_extension(path), front_tables.load)(path)
     names = [field.name for field in dataclasses.fields(front_type)]  # type: ignore[arg-type]
     try:
         return front_type(**_checked({name: _tuples(stored[name]) for name in names if name in stored}))
@@ -63,10 +61,12 @@ def load(front_type: Callable[..., FrontType], path: FilePath) -> FrontType:
 
 def _extension(path: FilePath) -> str:
     extension = stem_and_extension(path)[1]
-    if extension not in EXTENSIONS or (extension == "npz" and as_path(path).suffix.lower() == ".gz"):
+    if extension not in EXTENSIONS or (extension == "npz" and as_path(path).suffix.lower() in COMPRESSIONS):
         raise InputError(
-            f"{path}: the name of a front file must end in .npz, .json, .csv, .json.gz, .csv.gz or _img_p.sol"
+            f"{path}: the name of a front file must end in .npz, .json, .csv, .xlsx, .json.gz, .csv.gz or _img_p.sol"
         )
+    if extension == "xlsx":
+        check_workbook_path(path)
     return extension
 
 
@@ -113,56 +113,6 @@ def _save_npz(front: Any, path: FilePath) -> None:
     record = json.dumps(_record(front, arrays.__setitem__), allow_nan=False)
     with atomic_write(path) as file:
         np.savez(file, record=np.array(record.encode()), **arrays)
-
-
-def _csv_lines(front: Any) -> Iterator[str]:
-    titles = [f"{_guarded(name)} ({sense})" for name, sense in zip(front.objective_names, front.sense, strict=True)]
-    titles += [name if _is_plain_title(name) else f"{name} (variable)" for name in map(_guarded, front.variable_names)]
-    yield ",".join(
-        '"' + title.replace('"', '""') + '"' if re.search(r'[,;|#"\t\n]', title) else title for title in titles
-    )
-    for f, x in zip(front.F, front.X, strict=True):
-        yield ",".join(map(repr, (np.r_[f, x] + 0.0).tolist()))
-
-
-def _guarded(name: str) -> str:
-    return "'" + _ESCAPED.sub(lambda found: f"\\u{ord(found[0]):04x}", name) if _NEEDS_GUARD.search(name) else name
-
-
-def _unguarded(title: str) -> str:
-    name = re.sub(r"\\u([0-9a-f]{4})", lambda found: chr(int(found[1], 16)), title[1:])
-    return name if _guarded(name) == title else title
-
-
-def _is_plain_title(name: str) -> bool:
-    """Whether a variable's name cannot be taken for an objective's title, a number or an empty cell."""
-    return not (
-        name != name.rstrip()
-        or _ROLE.fullmatch(name)
-        or re.fullmatch(r"[-+\d.,/]*(\d\.?[ed][-+]?\d+)?|[-+]?(nan|inf|infinity)", name, re.I)
-    )
-
-
-def name_and_role(title: str) -> tuple[str, str]:
-    """The name in a column's title, and ``min``, ``max`` or ``variable``."""
-    match = _ROLE.fullmatch(title)
-    return (_unguarded(match[1]), match[2].lower()) if match else (_unguarded(title), "variable")
-
-
-def _load_csv(path: FilePath) -> dict[str, Any]:
-    titles, table = read_table(path)
-    roles = [name_and_role(title) for title in titles or ()]
-    objectives = [column for column, (_, role) in enumerate(roles) if role != "variable"]
-    variables = [column for column, (_, role) in enumerate(roles) if role == "variable"]
-    if not objectives:
-        raise InputError(f"{path} is not a saved front: no column has a title like 'cost (min)' or 'profit (max)'")
-    return {
-        "X": table[:, variables],
-        "F": table[:, objectives],
-        "sense": [roles[column][1] for column in objectives],
-        "objective_names": [roles[column][0] for column in objectives],
-        "variable_names": [roles[column][0] for column in variables],
-    }
 
 
 def _load_json(path: FilePath) -> dict[str, Any]:

@@ -1,16 +1,18 @@
 """Input files: opening, unpacking and decoding, and messages that point at a line."""
 
+import bz2
 import codecs
 import gzip
 import io
+import lzma
 import math
 import os
 import re
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from exact.errors import InputError
 
@@ -20,6 +22,12 @@ MAX_TEXT_BYTES = 2**31
 MAX_EXPANSION = 200  # models shrink about 5 to 30 times
 _FREELY_UNPACKED_BYTES = 2**26
 _CHUNK_BYTES = 2**22
+COMPRESSIONS = (".gz", ".bz2", ".xz")
+_UNPACKERS: dict[bytes, Callable[[BinaryIO], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
+    rb"\xfd7zXZ\0": lzma.open,
+}
 # UTF-32 comes first because its mark begins like that of UTF-16.
 _BYTE_ORDER_MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -34,9 +42,9 @@ def as_path(path: FilePath) -> Path:
 
 
 def stem_and_extension(path: FilePath) -> tuple[str, str]:
-    """The file's name and its lower-case extension without the dot, looking past ``.gz``."""
+    """The file's name and its lower-case extension without the dot, looking past a compression's."""
     name = as_path(path)
-    if name.suffix.lower() == ".gz":
+    if name.suffix.lower() in COMPRESSIONS:
         name = name.with_suffix("")
     return name.stem, name.suffix[1:].lower()
 
@@ -66,9 +74,9 @@ def parse_number(word: str, *, allow_infinite: bool = False) -> float:
     return value
 
 
-def read_text(path: FilePath) -> str:
-    """The text of a file, gzipped or not, with ``\\n`` ending its lines."""
-    text = _decode(_read_bytes(path), path).lstrip("\ufeff").rstrip("\x1a")
+def read_text(path: FilePath, limit: int | None = None) -> str:
+    """The text of a file, compressed or not, with ``\\n`` ending its lines. ``limit`` is in bytes."""
+    text = _decode(_read_bytes(path, limit or MAX_TEXT_BYTES), path).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
     if not text or text.isspace():
@@ -85,43 +93,45 @@ def check_expansion(path: FilePath, packed: int, unpacked: int) -> None:
         )
 
 
-def _check_length(path: FilePath, length: int) -> None:
-    if length > MAX_TEXT_BYTES:
-        raise InputError(f"{path} holds more than the limit of {MAX_TEXT_BYTES:,} bytes of text")
+def _check_length(path: FilePath, length: int, limit: int) -> None:
+    if length > limit:
+        raise InputError(f"{path} holds more than the limit of {limit:,} bytes of text")
 
 
-def _joined(chunks: Iterator[bytes], path: FilePath) -> bytearray:
+def _joined(chunks: Iterator[bytes], path: FilePath, limit: int) -> bytearray:
     data = bytearray()
     for chunk in chunks:
         data += chunk
-        _check_length(path, len(data))
+        _check_length(path, len(data), limit)
     return data
 
 
-def _unpacked(file: BinaryIO, path: FilePath) -> Iterator[bytes]:
+def _unpacked(file: BinaryIO, unpacker: Callable[[BinaryIO], Any], path: FilePath, limit: int) -> Iterator[bytes]:
     file.seek(0)
     length = 0
-    with gzip.GzipFile(fileobj=file) as source:
-        while chunk := source.read(_CHUNK_BYTES):
-            length += len(chunk)
-            _check_length(path, length)
-            check_expansion(path, file.tell(), length)
-            yield chunk
+    try:
+        with unpacker(file) as source:
+            while chunk := source.read(_CHUNK_BYTES):
+                length += len(chunk)
+                _check_length(path, length, limit)
+                check_expansion(path, file.tell(), length)
+                yield chunk
+    except (EOFError, OSError, MemoryError, zlib.error, lzma.LZMAError) as error:
+        raise InputError(f"{path} is a truncated or damaged {unpacker.__module__} file ({error})") from None
 
 
-def _read_bytes(path: FilePath) -> bytearray:
+def _read_bytes(path: FilePath, limit: int) -> bytearray:
     try:
         with open(as_path(path), "rb") as file:
-            _check_length(path, os.fstat(file.fileno()).st_size)
-            chunks = iter(lambda: file.read(_CHUNK_BYTES), b"")
-            if file.peek(2)[:2] != b"\x1f\x8b":
-                return _joined(chunks, path)
-            packed: BinaryIO = file if file.seekable() else io.BytesIO(_joined(chunks, path))
-            for _ in _unpacked(packed, path):  # measured before any of it is kept
+            _check_length(path, os.fstat(file.fileno()).st_size, limit)
+            chunks, head = iter(lambda: file.read(_CHUNK_BYTES), b""), file.peek(10)
+            unpacker = next((unpacker for mark, unpacker in _UNPACKERS.items() if re.match(mark, head)), None)
+            if unpacker is None:
+                return _joined(chunks, path, limit)
+            packed: BinaryIO = file if file.seekable() else io.BytesIO(_joined(chunks, path, limit))
+            for _ in _unpacked(packed, unpacker, path, limit):  # measured before any of it is kept
                 pass
-            return _joined(_unpacked(packed, path), path)
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(f"{path} is a truncated or damaged gzip file ({error})") from None
+            return _joined(_unpacked(packed, unpacker, path, limit), path, limit)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from None
 
@@ -133,6 +143,8 @@ def _decode(data: bytearray, path: FilePath) -> str:
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(f"{path} is truncated or is not valid {encoding} text") from None
+        if data[1:].lstrip().startswith(b"ENCODING=ISO-8859-1"):  # CPLEX declares this even when it writes UTF-8
+            return data.decode("latin-1")
         if b"\0" not in data:
             line = data.count(b"\n", 0, error.start) + 1
             warn(path, line, "not UTF-8, so read as Windows-1252; save it as UTF-8 if names look wrong")
@@ -147,4 +159,4 @@ def _marked_encoding(head: bytes) -> str:
         return "utf-16-le"
     if re.match(rb"(\0[^\0]){2}", head):
         return "utf-16-be"
-    return "latin-1" if head.startswith(b"* ENCODING=ISO-8859-1") else "utf-8"  # CPLEX declares this
+    return "utf-8"

@@ -10,12 +10,12 @@ import numpy as np
 
 import heurmolp as hm
 from exact.errors import InputError
-from exact.files.front_files import name_and_role
+from exact.files.csv_tables import read_table
+from exact.files.front_tables import STRUCTURE, name_and_role, structure_of
 from exact.files.text import stem_and_extension
 from exact.front import Front
 from exact.model import MOLP
 from heurmolp.coercion import as_front, in_order_of
-from heurmolp.io import read_points
 
 _SAVED = ("npz", "json", "sol")
 _INDEX_TITLES = ("#", "id", "idx", "index", "no", "no.", "nr", "point", "row", "solution", "unnamed:0")
@@ -25,11 +25,12 @@ def load_points(path: str, problem: MOLP) -> Front:
     """A table holds objective values or variables, known by its titles or else its width."""
     if stem_and_extension(path)[1] in _SAVED:
         return as_front(in_order_of(problem, hm.load_front(path)), path, problem.sense)
-    X, F = _table(path, problem, ("objectives", "variables"))
+    titles, rows = _read(path, problem)
+    X, F = _table(path, titles, rows, problem, ("objectives", "variables"))
     if F is None:
         assert X is not None
         F = problem.evaluate(X)
-    front = Front(np.empty((len(F), 0)) if X is None else X, F, sense=problem.sense)
+    front = Front(np.empty((len(F), 0)) if X is None else X, F, sense=problem.sense, **structure_of(path, titles, rows))
     return replace(
         front, objective_names=problem.objective_names, variable_names=() if X is None else problem.variable_names
     )
@@ -40,17 +41,27 @@ def load_start(path: str, problem: MOLP) -> np.ndarray:
     if stem_and_extension(path)[1] in _SAVED:
         X: np.ndarray | None = in_order_of(problem, hm.load_front(path)).X
     else:
-        X = _table(path, problem, ("variables", "objectives"))[0]
+        X = _table(path, *_read(path, problem), problem, ("variables", "objectives"))[0]
     if X is None or X.shape[1] != problem.n_variables:
         has = "only objective values" if X is None or not X.shape[1] else f"{X.shape[1]} values a point"
         raise InputError(f"{path} has {has}, but a start needs the model's {problem.n_variables} variables")
     return X
 
 
-def _table(path: str, problem: MOLP, kinds: tuple[str, str]) -> tuple[np.ndarray | None, np.ndarray | None]:
+def _read(path: str, problem: MOLP) -> tuple[tuple[str, ...], np.ndarray]:
+    titles, rows = read_table(path, (*problem.objective_names, *problem.variable_names))
+    if not len(rows):
+        raise InputError(f"{path} holds no rows of numbers")
+    return titles or (), rows
+
+
+def _table(
+    path: str, titles: Sequence[str], rows: np.ndarray, problem: MOLP, kinds: tuple[str, str]
+) -> tuple[np.ndarray | None, np.ndarray | None]:
     """The variables and the objective values, of which one may be missing. The first kind that fits the width wins."""
-    titles, rows = read_points(path)
-    roles = [name_and_role(title) for title in titles or ()]
+    roles = [name_and_role(title) for title in titles]
+    if kept := [k for k, (_, role) in enumerate(roles) if role != STRUCTURE]:
+        roles, rows = [roles[k] for k in kept], rows[:, kept]
     names = [name for name, _ in roles]
     wanted = {"objectives": problem.objective_names, "variables": problem.variable_names}
     if marked := [k for k, (_, role) in enumerate(roles) if role != "variable"]:

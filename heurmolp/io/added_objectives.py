@@ -41,8 +41,13 @@ def _extended(problem: MOLP, text: str) -> MOLP:
         C=np.vstack([problem.C, row]),
         sense=[*problem.sense, sense],
         offset=[*problem.offset, constant],
+        priorities=_with_last(problem.priorities),
         objective_names=[*problem.objective_names, (form[2] or name).strip('"')],
     )
+
+
+def _with_last(priorities: np.ndarray | None) -> np.ndarray | None:
+    return None if priorities is None else np.vstack([priorities, [priorities[:, 0].min() - 1, 1, 0, 0]])
 
 
 def _linear(problem: MOLP, text: str) -> tuple[np.ndarray, float]:

@@ -38,3 +38,17 @@ def first_repeat(cells: np.ndarray) -> list[int]:
     order = np.argsort(cells, kind="stable")
     repeats = np.flatnonzero(np.diff(cells[order]) == 0)
     return order[repeats[0] : repeats[0] + 2].tolist() if len(repeats) else []
+
+
+def distinct_names(labels: list[str], prefix: str) -> list[str]:
+    """Labels that repeat or are missing get their number."""
+    given = set(labels)
+    names: dict[str, None] = {}
+    for number, label in enumerate(labels, 1):
+        name = label
+        if not label or label in names:
+            name = f"{label}_{number}" if label else f"{prefix}{number}"
+            while name in given or name in names:
+                name += "_"
+        names[name] = None
+    return list(names)

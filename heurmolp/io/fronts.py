@@ -13,7 +13,7 @@ from heurmolp.io.bensolve import read_image
 def load_front(path: FilePath) -> Front:
     """Read what ``Front.save`` wrote, or Bensolve's ``NAME_img_p.sol``.
 
-    A ``.csv`` or ``.sol`` file holds no proof, so its front has the status ``approximate``.
+    A ``.csv``, ``.xlsx`` or ``.sol`` file holds no proof, so its front has the status ``approximate``.
     """
     return read_image(path) if sol_files.is_sol(path) else front_files.load(Front, path)
 
@@ -21,7 +21,8 @@ def load_front(path: FilePath) -> Front:
 def read_points(path: FilePath) -> tuple[tuple[str, ...] | None, np.ndarray]:
     """Read a table with one point a row: the column names, or ``None`` without a header, and the numbers.
 
-    Commas, semicolons, tabs or spaces separate the values, and lines that start with ``#`` are skipped.
+    It is a workbook, or text with commas, semicolons, tabs or spaces between the values. Banners, units, comments
+    and columns of text are left out.
     """
     names, points = read_table(path)
     if not len(points):

@@ -19,22 +19,29 @@ _SPELLINGS = {
 }
 SECTIONS = {word.replace("_", " "): section for section, words in _SPELLINGS.items() for word in words.split()}
 _OPENERS = {words.split()[0] for words in SECTIONS}
+_NAMES_LIKE_SYNTAX = _OPENERS | {"inf"}
 _DIGITS = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
 _LETTER = r"[^-+*^<>=:\[\]\s]"
 _TOKEN = (
-    rf"(?i:semi-(?:continuous|integer)|multi-objectives?)\b"
+    rf"[-+](?!>)|(?i:semi-(?:continuous|integer)|multi-objectives?)\b"
     rf"|{_DIGITS}(?:[eE][-+]?[0-9]+|[dD][-+]?[0-9]+(?!{_LETTER}))?"
     rf"|(?![,.]){_LETTER}++(?:\[[^\s\[\]]*\]{_LETTER}*+)*+|<?->|[<>=]=|=[<>]|\S"
 )
 _NOT_A_NAME = frozenset("-+*^<>=:[],.0123456789") | {""}
+_NUMBER_STARTS = frozenset(".0123456789")
+_GUROBI_SYNTAX = re.compile(rf"[-+:\[\]*^]|[<>=]+|<?->|-?(?:{_DIGITS}(?:[eE][-+]?[0-9]+)?|infinity)")
+_SETTING = re.compile(r"(?i:priority|weight|abstol|reltol)=")
 _NONLINEAR = ("[", "]", "^", "*", "->", "<->")
 
 
 class Tokens:
     """A cursor over a text. Its methods raise ValueError, and ``line`` then says where."""
 
-    def __init__(self, text: str, *, typed: bool = False) -> None:
-        """``typed`` is for an expression outside a file: it has no sections or comments, and may quote names."""
+    def __init__(self, text: str, *, typed: bool = False, gurobi: bool = False) -> None:
+        """``typed`` is for an expression outside a file: it has no sections or comments, and may quote names.
+
+        With ``gurobi``, only spaces end a name. One that could pass for syntax gets a space in front.
+        """
         self.typed, self.place = typed, 0
         self.words: list[str] = []
         self.lines: list[int] = []
@@ -44,12 +51,12 @@ class Tokens:
             if "\\" in content and not typed:
                 content, _, comment = content.partition("\\")
                 self.comments.append((line, "\\" + comment.rstrip()))
-            words = split(content)
+            words = _gurobi_words(content) if gurobi and content[:1].isspace() else split(content)
             self.words += words
             self.lines += [line] * len(words)
         self.last_line = self.lines[-1] if self.lines else 1
-        self.words += [""] * 4  # room to look ahead
-        self.lines += [0] * 4
+        self.words += [""] * 5  # room to look ahead
+        self.lines += [0] * 5
 
     @property
     def line(self) -> int:
@@ -123,6 +130,12 @@ class Tokens:
         terms: dict[str, float] = {}
         constant = 0.0
         more = self.peek() in SIGNS or (_is_number(self.peek()) and not self.at_label()) or self._at_variable()
+        if more and not self.typed:
+            terms, end = self._plain_terms(self.place)
+            if _OPENERS.isdisjoint(map(str.lower, terms)):
+                self.place, more = end, not terms or self.words[end] in SIGNS
+            else:
+                terms = {}
         while more:
             value, name = self._term()
             if name is None:
@@ -133,6 +146,65 @@ class Tokens:
         if not (math.isfinite(constant) and all(map(math.isfinite, terms.values()))):
             raise ValueError("a coefficient is not a finite number")
         return terms, constant
+
+    def plain_row(self) -> tuple[str, dict[str, float], str, float] | None:
+        """The label, terms, relation and right side of a row in the form that programs write, which is read faster.
+
+        ``None``, with the cursor unmoved, for a row in any other form.
+        """
+        words, place, label = self.words, self.place, ""
+        if words[place + 1] == ":":
+            label, place = words[place], place + 2
+        terms, place = self._plain_terms(place)
+        relation = RELATIONS.get(words[place])
+        if not terms or relation is None:
+            return None
+        signed = words[place + 1] in SIGNS
+        place += 2 + signed
+        if self.lines[place] == self.lines[place - 1]:
+            return None
+        try:
+            value = parse_number("".join(words[place - 1 - signed : place]))
+        except ValueError:
+            return None
+        self.place = place
+        return label, terms, relation, value
+
+    def plain_bound(self) -> tuple[str, float, float] | None:
+        """As ``plain_row``, for the name and sides of a bound like ``0 <= x <= 5``."""
+        words = self.words[self.place : self.place + 5]
+        if words[1] != "<=" or words[3] != "<=" or words[2][:1] in _NOT_A_NAME:
+            return None
+        try:
+            lower, upper = float(words[0]), float(words[4])
+        except ValueError:
+            return None
+        self.place += 5
+        return words[2], lower, upper
+
+    def _plain_terms(self, place: int) -> tuple[dict[str, float], int]:
+        """The terms from here that a sign or relation follows, and the place after them."""
+        words, terms = self.words, dict[str, float]()
+        sign = words[place]
+        while True:
+            ahead = place + (sign in SIGNS)
+            name, value = words[ahead], 1.0
+            if name[:1] in _NUMBER_STARTS:
+                try:
+                    value = float(name)
+                except ValueError:
+                    return terms, place
+                ahead += 1
+                name = words[ahead]
+            following = words[ahead + 1]
+            if name[:1] in _NOT_A_NAME or name in terms or value == math.inf:
+                return terms, place
+            if following not in SIGNS and following not in RELATIONS:
+                return terms, place
+            terms[name] = -value if sign == "-" else value
+            place, sign = ahead + 1, following
+            if sign not in SIGNS:
+                return terms, place
 
     def _term(self) -> tuple[float, str | None]:
         sign = self._sign()
@@ -171,6 +243,24 @@ class Tokens:
 
     def _unquoted(self, word: str) -> str:
         return word[1:-1] if self.typed and len(word) > 1 and word[0] == word[-1] == '"' else word
+
+
+def _gurobi_words(line: str) -> list[str]:
+    words: list[str] = []
+    for word in line.split():
+        if word in SIGNS:
+            words.append(word)
+        elif word[-1] == ":" and len(word) > 1:
+            words += (word[:-1], ":")
+        elif "=" in word and _SETTING.match(word):
+            words += re.findall(_TOKEN, word)
+        elif word[0] not in _NOT_A_NAME:
+            words.append(" " + word if word.lower() in _NAMES_LIKE_SYNTAX else word)
+        elif not _GUROBI_SYNTAX.fullmatch(word):
+            words.append(" " + word)
+        else:
+            words += ("-", word[1:]) if word[0] == "-" and word != "->" else (word,)
+    return words
 
 
 def _is_number(word: str) -> bool:

@@ -8,14 +8,14 @@ import numpy as np
 
 from exact.errors import InputError
 from exact.model import MOLP, has_cone
-from heurmolp.io import notes
+from heurmolp.io import notes, priorities
 from heurmolp.io.fields import spell
 from heurmolp.io.lp_reader import CONSTANT, UPPER_HALF
 from heurmolp.io.lp_tokens import SECTIONS
 
 # Some readers take a name that starts with inf or nan for a number.
 _PLAIN_NAME = re.compile(r"(?!inf|nan|e\d)[a-z_][\w.,(){}#@]{0,240}", re.ASCII | re.IGNORECASE)
-_RESERVED = {word for words in SECTIONS for word in words.split()} | {"free"}
+_RESERVED = {word for words in SECTIONS for word in words.split()} | {"free", "int", "ints", *priorities.DEFAULTS}
 _LINE_WIDTH = 100
 
 
@@ -40,6 +40,7 @@ def lines(problem: MOLP) -> Iterator[str]:
             yield f" {spell(lower)} <= {name} <= {spell(upper)}"
         elif lower:
             yield f" {name} free" if lower == -math.inf else f" {name} >= {spell(lower)}"
+    yield from (f" {_constant(problem, k)} = 1" for k in np.flatnonzero(problem.offset).tolist())
     if problem.integrality.any():
         yield "Generals"
         yield from _wrapped(variables[j] for j in np.flatnonzero(problem.integrality).tolist())
@@ -54,13 +55,17 @@ def _usable(kind: str, names: Sequence[str]) -> Sequence[str]:
 def _objectives(problem: MOLP, names: Sequence[str], variables: Sequence[str]) -> Iterator[str]:
     q = problem.n_objectives
     yield f"{problem.sense[0].capitalize()}imize" + (" multi-objectives" if q > 1 else "")
-    for k, row in enumerate(problem.C):
-        weight = 1 if problem.sense[k] == problem.sense[0] else -1
-        yield f" {names[k]}:" + (f" Priority={q - k} Weight={weight} AbsTol=0 RelTol=0" if q > 1 else "")
+    for k, (row, settings) in enumerate(zip(problem.C, priorities.settings_of(problem), strict=True)):
+        yield f" {names[k]}:" + (" Priority={} Weight={} AbsTol={} RelTol={}".format(*settings) if q > 1 else "")
         # Variables are numbered as they appear, so the first objective lists them all.
         columns = np.flatnonzero(row).tolist() if k else range(len(row))
-        constant = [_term(problem.offset[k], "").rstrip()] if problem.offset[k] else []
+        constant = [_term(problem.offset[k], _constant(problem, k))] if problem.offset[k] else []
         yield from _wrapped([*(_term(row[j], variables[j]) for j in columns or [0]), *constant])
+
+
+def _constant(problem: MOLP, k: int) -> str:
+    """A variable fixed at 1 carries a constant, because Gurobi takes a bare number for a name."""
+    return f"Constant{k}" if problem.n_objectives > 1 else "Constant"
 
 
 def _row_sides(lower: float, upper: float) -> list[str]:

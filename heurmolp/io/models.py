@@ -1,59 +1,82 @@
 """Reading and writing models, in the format that the caller, the file's name or its contents give."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 from exact import checks
 from exact.errors import InputError
 from exact.files.atomic import check_writable, write_lines
 from exact.files.text import FilePath, read_text, stem_and_extension
+from exact.files.workbooks import check_workbook_path
 from exact.model import MOLP, require_model
 from heurmolp.examples import example
-from heurmolp.io import lp_reader, lp_writer, mps_reader, mps_writer, vlp
+from heurmolp.io import lp_reader, lp_writer, mps_reader, mps_writer, table_reader, table_writer, vlp
 from heurmolp.io.added_objectives import with_objectives
+from heurmolp.io.merging import merged
 
-FORMATS = ("vlp", "mop", "mps", "lp")
+FORMATS = ("vlp", "mop", "mps", "lp", "csv", "xlsx")
 _OPENING = re.compile(r"^[ \t]*+(?:(?P<vlp>p[ \t]+vlp\b)|(?P<mps>ROWS[ \t]*$))", re.MULTILINE | re.IGNORECASE)
 _LP_OPENING = re.compile(r"(?:\s++|\\.*+)*+(?:min|max)(?:imi[sz]e|imum)?\b", re.IGNORECASE)
-_PARSERS = {"vlp": vlp.parse, "mop": mps_reader.parse, "mps": mps_reader.parse, "lp": lp_reader.parse}
+_PARSERS: dict[str, Callable[[str, FilePath], dict[str, Any]]] = {
+    "vlp": vlp.parse,
+    "mop": partial(mps_reader.parse, mop=True),
+    "mps": mps_reader.parse,
+    "lp": lp_reader.parse,
+}
 
 
-def read(path: FilePath, *, format: str | None = None, objectives: str | Sequence[str] = ()) -> MOLP:
-    """Read a VLP, MOP, MPS or LP file, gzipped or not. ``"example:NAME"`` gives a bundled example.
+def read(
+    path: FilePath | Sequence[FilePath], *, format: str | None = None, objectives: str | Sequence[str] = ()
+) -> MOLP:
+    """Read a VLP, MOP, MPS or LP file, or a table in CSV or XLSX. ``"example:NAME"`` gives a bundled example.
 
-    Without ``format``, the extension decides, and failing that the contents. ``objectives`` are added after the
-    file's own, each written like ``"max profit: 3 x + 2 y"`` or ``"min row emissions"``.
+    Without ``format``, the extension decides, and failing that the contents. Text may be compressed by gzip, bzip2
+    or xz. A list of files of one model gives that model with the objectives of them all. ``objectives`` are added
+    after the file's own, each written like ``"max profit: 3 x + 2 y"`` or ``"min row emissions"``.
     """
-    if isinstance(path, str) and path.startswith("example:"):
-        return with_objectives(example(path.removeprefix("example:")), objectives)
-    return with_objectives(_read_file(path, format), objectives)
+    paths: list[Any] = list(path) if isinstance(path, list | tuple) and path else [path]
+    models = [_read_file(each, format) for each in paths]
+    return with_objectives(merged(models, paths) if len(models) > 1 else models[0], objectives)
 
 
 def _read_file(path: FilePath, format: str | None) -> MOLP:
+    if isinstance(path, str) and path.startswith("example:"):
+        return example(path.removeprefix("example:"))
     stem, extension = stem_and_extension(path)
-    chosen = extension if format is None else _checked(format)
-    text = read_text(path)
-    if chosen not in FORMATS and _LP_OPENING.match(text):
-        chosen = "lp"
-    if chosen not in FORMATS:
-        if not (opening := _OPENING.search(text)):
-            raise InputError(f"{path} is not a model in a known format ({', '.join(FORMATS)})")
-        chosen = "vlp" if opening["vlp"] else "mps"
-    model = _PARSERS[chosen](text, path)
+    chosen = {"xlsm": "xlsx", "tsv": "csv"}.get(extension, extension) if format is None else _checked(format)
+    if chosen in ("xls", "ods"):
+        raise InputError(f"{path}: save the workbook as .xlsx or .csv")
+    if chosen in ("csv", "xlsx"):
+        model = table_reader.read(path, workbook=chosen == "xlsx")
+    else:
+        text = read_text(path)
+        model = _PARSERS[chosen if chosen in FORMATS else _recognised(text, path)](text, path)
     try:
         return MOLP.from_ranges(**{"name": stem} | model)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
+def _recognised(text: str, path: FilePath) -> str:
+    if _LP_OPENING.match(text):
+        return "lp"
+    if not (opening := _OPENING.search(text)):
+        raise InputError(f"{path} is not a model in a known format ({', '.join(FORMATS)})")
+    return "vlp" if opening["vlp"] else "mps"
+
+
 def write(problem: MOLP, path: FilePath, *, format: str | None = None) -> None:
-    """Write a model as VLP, MOP, MPS or LP, by ``format`` or else the extension. A further ``.gz`` compresses it.
+    """Write a model in one of ``FORMATS``, by ``format`` or else the extension. A further ``.gz`` compresses it.
 
     What the format cannot hold is an InputError, and an existing file is then left as it was.
     """
     require_model(problem)
     chosen = output_format(path, format)
-    if chosen in ("mop", "mps"):
+    if chosen in ("csv", "xlsx"):
+        table_writer.write(problem, path, workbook=chosen == "xlsx")
+    elif chosen in ("mop", "mps"):
         write_lines(path, mps_writer.lines(problem, weights=chosen == "mps"))
     else:
         write_lines(path, vlp.lines(problem) if chosen == "vlp" else lp_writer.lines(problem))
@@ -64,8 +87,10 @@ def output_format(path: FilePath, format: str | None = None) -> str:
     chosen = stem_and_extension(path)[1] if format is None else _checked(format)
     if chosen not in FORMATS:
         raise InputError(
-            f"cannot tell the format of {path}: end its name in .vlp, .mop, .mps or .lp, or give the format"
+            f"cannot tell the format of {path}: end its name in one of .{', .'.join(FORMATS)}, or give the format"
         )
+    if chosen == "xlsx":
+        check_workbook_path(path)
     check_writable(path)
     return chosen
 

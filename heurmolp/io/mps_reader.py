@@ -1,6 +1,7 @@
-"""Reading MPS in which every N row is an objective, as PolySCIP, Gurobi and CPLEX write it."""
+"""Reading MPS with several objectives, as PolySCIP, Gurobi and CPLEX write it."""
 
 import math
+import re
 from array import array
 from collections.abc import Callable
 from typing import Any
@@ -10,26 +11,37 @@ import scipy.sparse as sp
 
 from exact.errors import InputError
 from exact.files.text import FilePath, line_error, parse_number, warn
-from heurmolp.io import notes
+from heurmolp.io import notes, priorities
 from heurmolp.io.fields import check_sides, check_size, first_repeat, parse_bound
 
 _SENSES = {"MIN": "min", "MINIMIZE": "min", "MINIMISE": "min", "MAX": "max", "MAXIMIZE": "max", "MAXIMISE": "max"}
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _FIXED_GAPS = ((3, 4), (12, 14), (22, 24), (36, 39), (47, 49), (61, 72))
 _UNSUPPORTED = {"SOS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS", "GENCONS", "PWLOBJ"}
-_UNSUPPORTED |= {"USERCUTS", "SETS", "SCENARIOS", "DELAYEDROWS", "MODELCUTS", "PWLNAM", "PWLCON", "OBJNAME"}
+_UNSUPPORTED |= {"USERCUTS", "SETS", "SCENARIOS", "DELAYEDROWS", "MODELCUTS", "PWLNAM", "PWLCON"}
 _VALUED_BOUNDS = ("LO", "UP", "FX", "LI", "UI")
-_BARE_BOUNDS = {"FR": (-math.inf, math.inf), "MI": (-math.inf, None), "PL": (None, math.inf), "BV": (0.0, 1.0)}
+_BARE_BOUNDS = {"FR": (-math.inf, math.inf), "MI": (-math.inf, None), "PL": (None, math.inf), "BV": (None, None)}
+_HEADER_LENGTH = 1000
+_MOST_WARNINGS = 10
+_WRITERS = {
+    "cplex": re.compile(r"\A\* ENCODING="),
+    "glpk": re.compile(r"\A\* Problem:.*\n\* Class:"),
+    "heurmolp": re.compile(r"\A\* heurmolp format"),
+}
+_HIGHS = re.compile(r"\n(?:    RHS_V     | [A-Z]{2} BOUND     )")  # it leaves no comment, but names its sets so
 
 
-def parse(text: str, path: FilePath) -> dict[str, Any]:
+def parse(text: str, path: FilePath, *, mop: bool = False) -> dict[str, Any]:
     """The arguments of ``MOLP.from_ranges``. Fixed columns, which allow spaces in names, are the second reading."""
-    lines = text.rstrip().split("\n")
-    free = _Reader(path, str.split)
+    head, lines = text[:_HEADER_LENGTH], text.rstrip().split("\n")
+    writer = next((name for name, mark in _WRITERS.items() if mark.match(head)), "")
+    if not writer and "\nROWS\n N  Obj     \n" in head and _HIGHS.search(text):
+        writer = "highs"
+    free = _Reader(path, str.split, writer, mop)
     try:
         return free.read(lines)
     except InputError as error:
-        fixed = _Reader(path, _fixed_fields)
+        fixed = _Reader(path, _fixed_fields, writer, mop)
         try:
             return fixed.read(lines)
         except InputError:
@@ -45,16 +57,18 @@ def _fixed_fields(text: str) -> list[str]:
 
 
 class _Reader:
-    def __init__(self, path: FilePath, split: Callable[[str], list[str]]) -> None:
-        self.path, self.split = path, split
+    def __init__(self, path: FilePath, split: Callable[[str], list[str]], writer: str, mop: bool) -> None:
+        self.path, self.split, self.writer, self.mop = path, split, writer, mop
         self.line = 0
-        self.name, self.sense = "", "min"
+        self.name = self.sense = self.chosen_objective = ""
         self.rows: dict[str, int] = {}  # objectives and constraints alike
         self.row_kinds: list[str] = []
-        self.flipped: list[bool] = []
+        self.settings: dict[int, list[float] | None] = {}  # of each N row
+        self.n_row_lines: list[int] = []
         self.columns: dict[str, int] = {}
         self.in_marker = False
         self.integers: set[int] = set()
+        self.binaries: set[int] = set()
         self.entry_rows, self.entry_columns, self.entry_lines = array("q"), array("q"), array("q")
         self.entry_values = array("d")
         self.rhs: dict[int, float] = {}
@@ -69,20 +83,22 @@ class _Reader:
     def read(self, lines: list[str]) -> dict[str, Any]:
         try:
             self._scan(lines)
-            if not self.flipped or not self.columns:
+            if not self.settings or not self.columns:
                 raise ValueError("a model needs at least one objective (an N row) and one column")
-            check_size(len(self.rows), len(self.columns), len(self.flipped))
+            objectives = self._objective_rows()
+            check_size(len(self.rows), len(self.columns), len(objectives))
         except ValueError as error:
             raise line_error(self.path, self.line, error) from None
-        model = self._model()
+        model = self._model(objectives)
         notes.apply_notes(model, self.comments, self.path)
-        for line, message in self.warnings:
+        for line, message in self.warnings[:_MOST_WARNINGS]:
             warn(self.path, line, message)
         return model
 
     def _scan(self, lines: list[str]) -> None:
         sections: dict[str, Callable[[list[str]], None]] = {
             "OBJSENSE": self._sense,
+            "OBJNAME": self._objective_name,
             "ROWS": self._row,
             "LAZYCONS": self._row,
             "COLUMNS": self._column,
@@ -99,21 +115,61 @@ class _Reader:
                 self.comments.append((self.line, text.strip()))
                 if handle is None and first.startswith("*SENSE:"):  # all that PuLP writes of its sense
                     self.sense = _SENSES.get(first.removeprefix("*SENSE:"), self.sense)
-            elif first == "NAME" and handle is None:
+            elif first == "NAME" and not self.rows:
                 self.name = text.strip()[4:].strip()
             elif first == "ENDATA" and len(words) == 1:
                 return self._check_rest(lines[self.line :])
             elif first in sections and len(words) == 1:
                 handle = sections[first]
-            elif first == "OBJSENSE" and len(words) == 2:
-                self._sense(words[1:])
+            elif first in ("OBJSENSE", "OBJNAME") and len(words) == 2:
+                sections[first](words[1:])
+            elif first == "LAZYCONS" and len(words) == 2:  # with Gurobi's degree of laziness
+                handle = self._row
             elif first in _UNSUPPORTED and len(words) <= 2 and not text[0].isspace():
                 raise ValueError(f"the section {first} is not supported: models must be linear")
-            elif handle is None or (len(words) == 1 and handle != self._sense):
+            elif handle is None or (len(words) == 1 and handle not in (self._sense, self._objective_name)):
                 raise ValueError(f"expected a section ({', '.join(sections)}, ENDATA), not {text.strip()[:40]!r}")
             else:
-                handle(words if self.split is str.split else self.split(text))
+                words = words if self.split is str.split else self.split(text)
+                handle(self._uncommented(words) if "$" in text else words)
         raise ValueError("the file ends without ENDATA, so it may be truncated")
+
+    def _uncommented(self, words: list[str]) -> list[str]:
+        """A field that starts with $ opens a comment, unless it is a name."""
+        for place, word in enumerate(words[2:], 2):
+            if word[0] == "$" and word not in self.rows and word not in self.columns:
+                return words[:place]
+        return words
+
+    def _objective_name(self, words: list[str]) -> None:
+        self.chosen_objective = " ".join(words)
+
+    def _objective_rows(self) -> list[int]:
+        """Which N rows are objectives. The others are rows without sides."""
+        rows, stated = list(self.settings), any(self.settings.values())
+        if self.chosen_objective:
+            if self._row_index(self.chosen_objective) not in self.settings:
+                raise ValueError(f"OBJNAME names {self.chosen_objective!r}, which is not an N row")
+            return [self.rows[self.chosen_objective]]
+        if self.writer == "cplex" and stated and len(rows) > 1 and not self.sense:
+            message = (
+                "read as a minimisation, as CPLEX reads it. If the model was maximised, CPLEX negated only its first "
+                "objective, and the others have the wrong sense; export it as .lp instead"
+            )
+            self.warnings.append((self.n_row_lines[0], message))
+        if self.writer == "glpk" and not self.sense:
+            message = "read as a minimisation, but GLPK writes a maximisation alike; add OBJSENSE or export it as .lp"
+            self.warnings.append((self.n_row_lines[0], message))
+        if self.mop or stated or self.writer == "heurmolp" or len(rows) == 1:
+            return rows
+        if self.writer in ("cplex", "highs"):
+            return rows[:1]
+        message = (
+            f"the N row {list(self.rows)[rows[1]]!r} is read as an objective, as PolySCIP does, but Gurobi, CPLEX and "
+            "HiGHS read a row without sides; name the file .mop if it is an objective, or else delete the row"
+        )
+        self.warnings.append((self.n_row_lines[1], message))
+        return rows
 
     def _check_rest(self, lines: list[str]) -> None:
         """Some programs append a quadratic part after ENDATA."""
@@ -142,8 +198,8 @@ class _Reader:
         self.rows[words[1]] = len(self.rows)
         self.row_kinds.append(kind)
         if kind == "N":
-            settings = [parse_number(word) for word in words[2:]]
-            self.flipped.append(bool(settings) and settings[1] < 0)
+            self.settings[self.rows[words[1]]] = [parse_number(word) for word in words[2:]] or None
+            self.n_row_lines.append(self.line)
 
     def _column(self, words: list[str]) -> None:
         if len(words) not in (3, 5):
@@ -195,6 +251,8 @@ class _Reader:
     def _row_sides(self, row: int) -> tuple[float, float]:
         kind, rhs = self.row_kinds[row], self.rhs.get(row, 0.0)
         width = self.ranges.get(row, 0.0 if kind == "E" else math.inf)
+        if kind == "N":
+            return -math.inf, math.inf
         if kind == "L" or (kind == "E" and width < 0):
             return -math.inf if math.isinf(width) else rhs - abs(width), rhs
         return rhs, math.inf if math.isinf(width) else rhs + abs(width)
@@ -219,10 +277,18 @@ class _Reader:
         if len(rest) == 2 and not self._in_first_set("BOUNDS", rest[0]):
             return
         column = self.columns[rest[-1]]
-        if lower is not None:
-            self.lower[column] = lower
+        for side, bounds in ((lower, self.lower), (upper, self.upper)):
+            if side is None:
+                continue
+            if math.isfinite(earlier := bounds.get(column, math.inf)) and earlier != side:
+                message = f"{rest[-1]!r} keeps its first bound, {earlier:g}, as in Gurobi and HiGHS, and not {side:g}"
+                self.warnings.append((self.line, message))
+            else:
+                bounds[column] = side
         if upper is not None:
-            self.upper[column], self.upper_lines[column] = upper, self.line
+            self.upper_lines[column] = self.line
+        if kind == "BV":
+            self.binaries.add(column)
         check_sides(self.lower.get(column, 0.0), self.upper.get(column, 0.0))
         if kind in ("BV", "LI", "UI"):
             self.integers.add(column)
@@ -238,22 +304,25 @@ class _Reader:
         lower, upper = np.zeros(len(self.columns)), np.full(len(self.columns), np.inf)
         upper[list(self.integers - self.lower.keys() - self.upper.keys())] = 1
         lower[list(self.lower)], upper[list(self.upper)] = list(self.lower.values()), list(self.upper.values())
+        binaries = list(self.binaries)  # Gurobi writes a fixed binary as FX and then BV
+        lower[binaries], upper[binaries] = np.maximum(lower[binaries], 0), np.minimum(upper[binaries], 1)
         if opened := [column for column, value in self.upper.items() if value < 0 and column not in self.lower]:
             lower[opened] = -np.inf
-            message = "a negative upper bound without a lower bound leaves its column unbounded below"
+            message = (
+                "a negative upper bound without a lower bound leaves its column unbounded below, "
+                "as in Gurobi and CPLEX; HiGHS keeps the lower bound at 0"
+            )
             self.warnings.append((self.upper_lines[opened[0]], message))
         return lower, upper
 
-    def _model(self) -> dict[str, Any]:
+    def _model(self, objectives: list[int]) -> dict[str, Any]:
         matrix, names = self._matrix(), list(self.rows)
-        objectives = [row for row, kind in enumerate(self.row_kinds) if kind == "N"]
-        constraints = [row for row, kind in enumerate(self.row_kinds) if kind != "N"]
-        opposite = "max" if self.sense == "min" else "min"
-        model = {
+        constraints = np.setdiff1d(np.arange(len(names)), objectives).tolist()
+        sign = 1.0 if self.writer == "glpk" else -1.0  # of a constant under RHS
+        model = priorities.fields_of(self.sense or "min", [self.settings[row] for row in objectives]) | {
             "C": matrix[objectives].toarray(),
             "A": matrix[constraints],
-            "sense": [opposite if flipped else self.sense for flipped in self.flipped],
-            "offset": [0.0 - self.rhs.get(row, 0.0) for row in objectives],
+            "offset": [0.0 + sign * self.rhs.get(row, 0.0) for row in objectives],
             "integrality": np.isin(np.arange(len(self.columns)), list(self.integers)),
             "objective_names": [names[row] for row in objectives],
             "variable_names": list(self.columns),

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from exact.errors import InputError
 from exact.model import MOLP, has_cone
-from heurmolp.io import notes
+from heurmolp.io import notes, priorities
 from heurmolp.io.fields import spell
 
 # Printable ASCII that no reader takes for a comment or a marker.
@@ -17,7 +17,7 @@ _NO_BOUND = 1e30
 
 
 def lines(problem: MOLP, *, weights: bool) -> Iterator[str]:
-    """The text of a model. ``weights`` asks for Gurobi's objective settings, which mixed senses always need."""
+    """The text of a model. ``weights`` asks for Gurobi's objective settings, which mixed senses and priorities need."""
     if has_cone(problem):
         raise InputError("MPS cannot hold an ordering cone; write a .vlp file")
     q = problem.n_objectives
@@ -30,10 +30,9 @@ def lines(problem: MOLP, *, weights: bool) -> Iterator[str]:
     yield from notes.name_notes("*", problem, {"objective": objectives, "variable": variables, "row": rows})
     yield f"NAME {problem.name if _PLAIN_NAME.fullmatch(problem.name) else 'model'}"
     yield from ("OBJSENSE", f"    {problem.sense[0].upper()}", "ROWS")
-    weighted = (weights and q > 1) or len(set(problem.sense)) > 1
-    for k, name in enumerate(objectives):
-        settings = f"  {q - k}  {1 if problem.sense[k] == problem.sense[0] else -1}  0  0"
-        yield f" N  {name}{settings if weighted else ''}"
+    weighted = q > 1 and (weights or len(set(problem.sense)) > 1 or problem.priorities is not None)
+    for name, settings in zip(objectives, priorities.settings_of(problem), strict=True):
+        yield "  ".join([" N", name, *(settings if weighted else ())])
     yield from (f" {kind}  {name}" for name, (kind, _, _) in zip(rows, forms, strict=True))
     yield "COLUMNS"
     yield from _columns(problem, variables, [*objectives, *rows])

@@ -57,6 +57,8 @@ def _apply(model: dict[str, Any], key: str, index: int, value: Any) -> None:
         return
     if key == "name":
         model["name"] = str(value)
+        if not model["name"]:  # so that it takes the file's
+            del model["name"]
         return
     entries = model[NAME_KINDS[key][0] if key in NAME_KINDS else {"constant": "offset", "sense": "sense"}[key]]
     if not 1 <= index <= len(entries):

@@ -1,10 +1,10 @@
 """Tables as CSV, Markdown and LaTeX, with any name made safe."""
 
-import csv
-import io
 import re
 from collections.abc import Sequence
 from typing import Any
+
+from exact.files.cells import csv_lines
 
 Cells = Sequence[Sequence[str]]
 
@@ -16,11 +16,7 @@ _LATEX = str.maketrans(
 
 
 def as_csv(rows: Sequence[dict[str, Any]], columns: Sequence[str]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, columns, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue().removesuffix("\n")
+    return "\n".join(csv_lines([columns, *([row.get(column) for column in columns] for row in rows)]))
 
 
 def markdown_text(text: str) -> str:

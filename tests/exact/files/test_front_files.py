@@ -28,14 +28,14 @@ NO_VARIABLES = hm.Front(np.empty((1, 0)), np.ones((1, 2)))
 
 
 @pytest.mark.parametrize("front", [FRONT, EMPTY, NO_VARIABLES])
-@pytest.mark.parametrize("name", ["a.npz", "a.NPZ", "a.json", "a.json.gz", "a.csv"])
+@pytest.mark.parametrize("name", ["a.npz", "a.NPZ", "a.json", "a.json.gz", "a.csv", "a.xlsx"])
 def test_round_trips(tmp_path, front, name):
     front.save(tmp_path / name)
     loaded = hm.load_front(tmp_path / name)
     in_csv = ["X", "F", "sense", "objective_names", "variable_names"]
-    for field in in_csv if name == "a.csv" else vars(front):
+    for field in in_csv if name.endswith(("csv", "xlsx")) else vars(front):
         np.testing.assert_equal(getattr(loaded, field), getattr(front, field), field)
-    assert loaded.status == ("approximate" if name == "a.csv" else front.status)
+    assert loaded.status == ("approximate" if name.endswith(("csv", "xlsx")) else front.status)
 
 
 @pytest.mark.parametrize("name", ["a.npz", "a.json"])
@@ -70,7 +70,7 @@ def test_a_record_is_strict_json_and_loads(tmp_path, front):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": 2}, "version 2.*upgrade"),
+        ({"version": 3}, "version 3.*upgrade"),
         ({"format": "other"}, "not a saved front"),
         ({"F": [[1, float("nan")], [1, 2]]}, "NaN"),
         ({"X": None}, "no X"),
@@ -106,7 +106,7 @@ def test_pickles_and_unknown_extensions_are_refused(tmp_path):
     with pytest.raises(hm.InputError, match="of numbers"):
         hm.load_front(tmp_path / "a.npz")
     with pytest.raises(hm.InputError, match="must end in"):
-        FRONT.save(tmp_path / "a.xlsx")
+        FRONT.save(tmp_path / "a.ods")
 
 
 @pytest.mark.parametrize(

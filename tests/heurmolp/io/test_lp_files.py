@@ -97,7 +97,7 @@ def test_round_trip(tmp_path, seed):
 @pytest.mark.parametrize("name", ["end", "Bin", "free", "inflow", "Constant0", "2x", "a~upper", "d1", "weight", "e"])
 def test_names_that_look_like_syntax(tmp_path, name):
     names = {f"{kind}_names": ["a", name] for kind in ("objective", "variable", "row")}
-    p = hm.MOLP.from_ranges(np.eye(2), [[1, 0], [1, 0]], [0, None], [None, 1], 1, 1, **names)
+    p = hm.MOLP.from_ranges(np.eye(2), [[1, 0], [1, 0]], [0, None], [None, 1], 1, 1, name="a", **names)
     hm.write(p, tmp_path / "a.lp")
     assert_same(p, hm.read(tmp_path / "a.lp"))
 
@@ -116,15 +116,18 @@ def test_highs_reads_what_we_write(tmp_path, seed):
         lp.col_cost_, A, lp.row_lower_, lp.row_upper_, lp.col_lower_, lp.col_upper_, offset=lp.offset_
     )
     X = 3 * np.random.default_rng(seed).normal(size=(30, p.n_variables))
-    np.testing.assert_allclose(theirs.evaluate(X), p.evaluate(X))
-    np.testing.assert_allclose(theirs.violation(X), p.relaxed().violation(X))
+    with_constant = np.c_[X, np.ones(len(X))]
+    np.testing.assert_allclose(theirs.evaluate(with_constant), p.evaluate(X))
+    np.testing.assert_allclose(theirs.violation(with_constant), p.relaxed().violation(X))
 
 
 @needs_corpus
 @pytest.mark.parametrize("name", ["gurobi.lp", "cplex.lp"])
 def test_dialects(name):
     expected = hm.read(CORPUS / "dialects/gurobi.mps")
-    assert_same(expected, hm.read(CORPUS / "dialects" / name).replace(name=expected.name))
+    found = hm.read(CORPUS / "dialects" / name)
+    assert found.priorities[:, :3].tolist() == expected.priorities[:, :3].tolist() == [[2, 1, 0.25], [1, 3, 1e-6]]
+    assert_same(expected, found.replace(name=expected.name, priorities=expected.priorities))
 
 
 @needs_corpus

@@ -99,7 +99,7 @@ def random_model(seed, integer=False, odd_names=True):
         sense=rng.choice(["min", "max"], q),
         offset=rng.normal(size=q),
         integrality=rng.random(n) < 0.5 * integer,
-        name=str(rng.choice(odd)),
+        name=str(rng.choice(odd)) or "unnamed",
         objective_names=rng.permutation(odd)[:q] if odd_names and seed % 2 else ["r1", "b", "c"][:q],
         variable_names=rng.permutation(odd)[:n] if odd_names and seed % 3 else None,
     )
@@ -249,7 +249,7 @@ def test_unreadable_files(read, tmp_path, monkeypatch):
         ({"integrality": 1}, "a.vlp", "integer"),
         ({"cone": np.eye(2)}, "a.mop", "cone"),
         ({"row_lower": 100}, "a.mps", "lower side"),
-        ({}, "a.xlsx", "format"),
+        ({}, "a.ods", "format"),
     ],
 )
 def test_a_refused_write_keeps_the_old_file(tmp_path, changes, name, message):
@@ -279,7 +279,8 @@ def test_replacing_a_file_keeps_its_link_and_mode(tmp_path):
 
 @needs_corpus
 def test_files_of_gurobi_and_cplex():
-    gurobi, cplex = (hm.read(CORPUS / "dialects" / f"{name}.mps") for name in ("gurobi", "cplex"))
+    with pytest.warns(UserWarning, match="cplex.mps, line 4: .*CPLEX negated only its first"):
+        gurobi, cplex = (hm.read(CORPUS / "dialects" / f"{name}.mps") for name in ("gurobi", "cplex"))
     assert (gurobi.sense, gurobi.C.tolist(), gurobi.offset.tolist()) == (("max", "min"), [[1, 2], [3, -1]], [7, -9])
     assert (cplex.sense, cplex.C.tolist()) == (("min", "max"), [[-1, -2], [3, -1]])
     assert (gurobi.integrality.tolist(), gurobi.upper.tolist()) == ([False, True], [INF, INF])

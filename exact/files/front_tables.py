@@ -1,0 +1,110 @@
+"""Fronts as tables, in .csv and .xlsx: a row for each point, with its objectives and then its variables.
+
+Further columns, titled ``NAME (front)``, say how the points relate. They appear only where the front needs them.
+"""
+
+import re
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from exact.errors import InputError
+from exact.files.atomic import write_lines
+from exact.files.cells import csv_lines, unguarded
+from exact.files.csv_tables import read_table
+from exact.files.numerals import is_number
+from exact.files.text import FilePath
+from exact.files.workbooks import check_workbook_size, write_workbook
+
+STRUCTURE = "front"
+_ROLE = re.compile(rf"(.*?) ?\((min|max|variable|{STRUCTURE})\)", re.DOTALL | re.IGNORECASE)
+_STRUCTURE_NAME = re.compile(r"point|joined to( \d+)?|open end|mixable")
+
+
+def save_csv(front: Any, path: FilePath) -> None:
+    titles, structure = _titles(front)
+    rows = (",".join(map(repr, _values(front, structure, k))) for k in range(len(front)))
+    write_lines(path, chain(csv_lines([titles]), rows))
+
+
+def save_workbook(front: Any, path: FilePath, format: str) -> None:
+    titles, structure = _titles(front)
+    check_workbook_size(path, len(front) + 1, len(titles))
+    gap = "none proved" if front.gap is None else f"at most {front.gap:.3g} of the objectives' ranges"
+    about = {"format": format, "method": front.method, "status": str(front.status), "gap": gap, "note": front.message}
+    sheets = {
+        "front": [titles, *(_values(front, structure, k) for k in range(len(front)))],
+        "about": [[key, text] for key, text in about.items() if text],
+    }
+    write_workbook(path, sheets)
+
+
+def _titles(front: Any) -> tuple[list[str], np.ndarray]:
+    """The title of every column, and the whole numbers in those that give the structure."""
+    titles = [f"{name} ({sense})" for name, sense in zip(front.objective_names, front.sense, strict=True)]
+    titles += [name if _is_plain_title(name) else f"{name} (variable)" for name in front.variable_names]
+    columns: dict[str, Any] = {}
+    if len(front.segments):
+        columns["point"] = np.arange(1, len(front) + 1)  # so that the rows may be sorted
+        started = np.zeros(len(front), dtype=int)
+        for start, end in front.segments.tolist():
+            started[start] += 1
+            name = "joined to" if started[start] == 1 else f"joined to {started[start]}"
+            if name not in columns:
+                columns[name] = np.zeros(len(front), dtype=int)
+            columns[name][start] = end + 1
+    if front.open_ends.any():
+        columns["open end"] = front.open_ends
+    structure = np.array(list(columns.values()), dtype=int).reshape(len(columns), len(front)).T
+    return titles + [f"{name} ({STRUCTURE})" for name in columns], structure
+
+
+def _values(front: Any, structure: np.ndarray, point: int) -> list[float]:
+    return (np.r_[front.F[point], front.X[point]] + 0.0).tolist() + structure[point].tolist()
+
+
+def _is_plain_title(name: str) -> bool:
+    """Whether a variable's name cannot be taken for an objective's title, a number or an empty cell."""
+    return bool(name) and name == name.rstrip() and not _ROLE.fullmatch(name) and not is_number(name)
+
+
+def name_and_role(title: str) -> tuple[str, str]:
+    """The name in a column's title, and ``min``, ``max``, ``variable`` or ``STRUCTURE``."""
+    title = unguarded(title)
+    match = _ROLE.fullmatch(title)
+    if not match or (match[2].lower() == STRUCTURE and not _STRUCTURE_NAME.fullmatch(match[1])):
+        return title, "variable"
+    return match[1], match[2].lower()
+
+
+def structure_of(path: FilePath, titles: Sequence[str], table: np.ndarray) -> dict[str, Any]:
+    """The fields of a front that these columns give. A segment to a deleted row is dropped."""
+    columns = {name: table[:, k] for k, (name, role) in enumerate(map(name_and_role, titles)) if role == STRUCTURE}
+    fields: dict[str, Any] = {}
+    if joins := [ends for name, ends in columns.items() if name.startswith("joined to")]:
+        rows = {number: row for row, number in enumerate(columns.get("point", ()))}
+        if len(rows) < len(table) or 0 in rows:
+            raise InputError(f"{path}: its segments need a column 'point (front)' that numbers the rows from 1")
+        pairs = [(row, rows[ends[row]]) for row in range(len(table)) for ends in joins if ends[row] in rows]
+        fields["segments"] = np.array(pairs, dtype=int).reshape(-1, 2)
+    if "open end" in columns:
+        fields["open_ends"] = columns["open end"] != 0
+    return fields
+
+
+def load(path: FilePath) -> dict[str, Any]:
+    titles, table = read_table(path)
+    roles = [name_and_role(title) for title in titles or ()]
+    objectives = [column for column, (_, role) in enumerate(roles) if role in ("min", "max")]
+    variables = [column for column, (_, role) in enumerate(roles) if role == "variable"]
+    if not objectives:
+        raise InputError(f"{path} is not a saved front: no column has a title like 'cost (min)' or 'profit (max)'")
+    return structure_of(path, titles or (), table) | {
+        "X": table[:, variables],
+        "F": table[:, objectives],
+        "sense": [roles[column][1] for column in objectives],
+        "objective_names": [roles[column][0] for column in objectives],
+        "variable_names": [roles[column][0] for column in variables],
+    }

@@ -1,0 +1,171 @@
+"""Excel workbooks as grids of cells, through openpyxl."""
+
+import math
+import os
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
+from typing import IO, Any
+
+from exact.errors import InputError
+from exact.files.atomic import atomic_write
+from exact.files.cells import Grid, Row, guarded, trimmed
+from exact.files.numerals import Stored
+from exact.files.text import COMPRESSIONS, FilePath, as_path
+
+MAX_CELLS = 2_000_000
+MAX_UNPACKED_BYTES = 2**27
+_EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
+_WIDTHS = (10, 40)  # of a column, in characters
+
+
+def check_workbook_path(path: FilePath) -> None:
+    """Raise an InputError if no workbook could be read or written under this name."""
+    if as_path(path).suffix.lower() in COMPRESSIONS:
+        raise InputError(f"{path}: a workbook is compressed already, so its name must end in .xlsx")
+    try:
+        import openpyxl  # noqa: F401
+    except ImportError:
+        raise InputError(f"{path}: workbooks need openpyxl; install it, or heurmolp's extra 'excel'") from None
+
+
+def read_workbook(path: FilePath) -> list[Grid]:
+    """The visible sheets. A formula gives the value stored with it, or its own text if it was never computed."""
+    check_workbook_path(path)
+    try:
+        with open(as_path(path), "rb") as file, warnings.catch_warnings(action="ignore"):  # of styles and the like
+            postponed = _checked_archive(file, path)
+            grids = [Grid(path, rows, sheet=title) for title, rows in _sheets(file, path, values=False)]
+            if any(getattr(cell, "formula", "") for grid in grids for row in grid.rows for cell in row.cells):
+                _fill_in_values(grids, dict(_sheets(file, path, values=True)), postponed)
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
+    except Exception as error:  # zipfile and the XML parsers raise a dozen kinds
+        raise InputError(f"{path} is truncated or encrypted, or is not an .xlsx workbook ({error})") from None
+    return [grid._replace(rows=[row for row in grid.rows if trimmed(row.cells)]) for grid in grids]
+
+
+def _checked_archive(file: IO[bytes], path: FilePath) -> bool:
+    """Refuse a huge workbook, and tell whether its writer left the formulas for a spreadsheet to compute."""
+    too_large = InputError(f"{path} unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes for a workbook")
+    if os.fstat(file.fileno()).st_size > MAX_UNPACKED_BYTES:
+        raise too_large
+    with zipfile.ZipFile(file) as archive:
+        members = archive.infolist()
+        if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
+            raise too_large
+        if any(member.compress_type not in (0, 8) for member in members):  # others unpack without a limit
+            raise ValueError("it is neither stored nor deflated")
+        # Counted here because the parser holds a whole row, or all the shared texts, before we see any of it.
+        cells = 0
+        for member in members:
+            with archive.open(member) as part:
+                while chunk := part.read(2**20):
+                    cells += chunk.count(b"<c ") + chunk.count(b"<c>") + chunk.count(b"<c/")
+            _check_cells(path, cells)
+        with archive.open("xl/workbook.xml") as part:
+            return bool(re.search(rb'fullCalcOnLoad="(1|true)"', part.read(2**20)))
+
+
+def _check_cells(path: FilePath, count: int) -> None:
+    if count > MAX_CELLS:
+        raise InputError(f"{path} spans more than the limit of {MAX_CELLS:,} cells for a workbook")
+
+
+def _sheets(file: IO[bytes], path: FilePath, *, values: bool) -> Iterator[tuple[str, list[Row]]]:
+    import openpyxl
+
+    count = 0
+    with closing(openpyxl.load_workbook(file, read_only=True, data_only=values, keep_links=False)) as book:
+        for sheet in book.worksheets:
+            if sheet.sheet_state != "visible":
+                continue
+            sheet.reset_dimensions()  # the declared ones may be wrong, or vast
+            rows = []
+            for line, cells in enumerate(sheet.iter_rows(), 1):
+                count += len(cells) or 1
+                _check_cells(path, count)
+                if texts := trimmed([_text(cell) for cell in cells]):
+                    rows.append(Row(line, texts))
+            yield sheet.title, rows
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return " " if cell.data_type == "str" else ""  # a formula that gives no text was computed all the same
+    if cell.data_type == "f":
+        return _computed("=", str(getattr(value, "text", value)))
+    return Stored(value) if type(value) in (int, float) else str(value).strip()
+
+
+def _computed(value: str, formula: str) -> Stored:
+    cell = Stored(value)
+    cell.formula = formula
+    return cell
+
+
+def _fill_in_values(grids: list[Grid], sheets: dict[str, list[Row]], postponed: bool) -> None:
+    found = []
+    for grid in grids:
+        stored = {row.line: row for row in sheets[grid.sheet]}
+        for row in grid.rows:
+            for column, cell in enumerate(row.cells):
+                if formula := getattr(cell, "formula", ""):
+                    found.append((row, column, formula, stored[row.line].cell(column) if row.line in stored else ""))
+    placeholders = postponed and all(value in ("", "0") for *_, value in found)  # XlsxWriter stores 0 for each
+    for row, column, formula, value in found:
+        if placeholders or not value:
+            row.cells[column] = _computed(formula, formula)
+        else:
+            row.cells[column] = _computed(value, formula) if isinstance(value, Stored) else value.strip()
+
+
+def check_workbook_size(path: FilePath, rows: int, columns: int) -> None:
+    if rows > _EXCEL_ROWS or columns > _EXCEL_COLUMNS or rows * columns > MAX_CELLS - _EXCEL_COLUMNS:
+        raise InputError(
+            f"cannot write {path}: {rows:,} rows of {columns:,} cells are past the limit for a workbook "
+            f"({_EXCEL_COLUMNS:,} columns and about {MAX_CELLS:,} cells); choose another format"
+        )
+
+
+def write_workbook(path: FilePath, sheets: Mapping[str, Sequence[Sequence[Any]]], *, titles: int = 1) -> None:
+    """Rows of text, numbers and ``None`` by sheet. The first ``titles`` rows are bold, and stay in view."""
+    check_workbook_path(path)
+    import openpyxl
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    with atomic_write(path) as file:
+        book, bold = openpyxl.Workbook(write_only=True), Font(bold=True)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            sheet.freeze_panes = f"A{titles + 1}"
+            for column, name in enumerate(rows[titles - 1]):
+                texts = [name] if column else [row[0] for row in rows if row]
+                width = max((len(text) + 2 for text in texts if isinstance(text, str)), default=0)
+                sheet.column_dimensions[get_column_letter(column + 1)].width = min(max(width, _WIDTHS[0]), _WIDTHS[1])
+            for index, row in enumerate(rows):
+                sheet.append([_cell(sheet, value, bold if index < titles else None) for value in row])
+        book.save(file)
+
+
+def _cell(sheet: Any, value: Any, font: Any) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    if isinstance(value, str) or (isinstance(value, float) and not math.isfinite(value)):
+        cell = WriteOnlyCell(sheet, guarded(str(value), formulas=False))
+        cell.data_type = "s"  # never a formula or an error code
+        cell.quotePrefix = guarded(cell.value) != cell.value  # nor after an edit
+        if font:
+            cell.font = font
+        return cell
+    if isinstance(value, float) and float(f"{value:.16g}") != value:  # openpyxl would drop the 17th digit
+        cell = WriteOnlyCell(sheet, repr(value))
+        cell.data_type = "n"
+        return cell
+    return value

@@ -1,0 +1,145 @@
+"""Finding the header and the role of each column in a model's table."""
+
+import warnings
+from collections import Counter, defaultdict
+
+from exact.errors import InputError
+from exact.files.cells import Grid, are_units
+from exact.files.numerals import is_number
+from heurmolp.io import table_words as words
+
+_MARKERS = (words.RELATION, words.SENSE, words.SENSE_AND_NAME, words.NAME_AND_SENSE)
+_DOMAINS = tuple(pattern for kind, pattern in words.ROW_KINDS.items() if kind != "skipped")
+
+
+def first_statement(grid: Grid) -> int | None:
+    """The place of the first row below another that states an objective, a constraint or bounds."""
+    for place, row in enumerate(grid.rows[1:], 1):
+        marked = any(pattern.fullmatch(cell) for cell in row.cells if cell for pattern in (*_MARKERS, *_DOMAINS))
+        if marked and any(map(is_number, row.cells)):
+            return place
+    return None
+
+
+class Layout:
+    """The columns of the variables, the relation, the right side and the settings, and those that label the rows."""
+
+    def __init__(self, grid: Grid, start: int) -> None:
+        self.grid = grid
+        self.cells: dict[int, list[str]] = defaultdict(list)
+        for row in grid.rows[start:]:
+            if any(map(is_number, row.cells)):
+                for column, cell in enumerate(row.cells):
+                    if cell:
+                        self.cells[column].append(cell)
+        self.numeric = {column for column, cells in self.cells.items() if any(map(_is_amount, cells))}
+        place = max(range(start), key=self._merit_as_header)
+        self.above, self.header, self.body = grid.rows[:place], grid.rows[place], grid.rows[place + 1 :]
+        self.relation = self._relation_column()
+        self.right_side: int | None = None
+        self.settings: dict[str, int] = {}
+        columns = range(max(len(self.header.cells), max(self.cells) + 1))
+        left = [k for k in columns if self.relation is None or k < self.relation]
+        first = next((k for k in left if self._is_variable(k, True)), None)
+        if first is None:
+            self._assign_after_relation([k for k in columns if k not in left and k != self.relation])
+        else:
+            self._assign_before_relation(left[first:], columns[len(left) + 1 :])
+        if not self.variables:
+            raise grid.error(self.header, None, "expected the names of the variables across this row")
+        self.labels = [k for k in range(self.variables[0]) if k not in (self.relation, self.right_side)]
+        for column in self.variables:
+            if not self.header.cell(column):
+                raise grid.error(self.header, column, "this column has numbers, but no variable's name")
+
+    def _merit_as_header(self, place: int) -> tuple[bool, int, int, bool, int]:
+        row = self.grid.rows[place]
+        titles = [cell for column, cell in enumerate(row.cells) if cell and column in self.numeric]
+        words_only = sum(not is_number(title) for title in titles)
+        described = words.ROW_KINDS["integer"].fullmatch(row.cells[0]) or row.cells[0].lower() in ("unit", "units")
+        return not described, len(set(titles)) + words_only, words_only, not are_units(titles), place
+
+    def _relation_column(self) -> int | None:
+        """The column of relations, or else of senses, unless that also holds the names."""
+        for pattern in (words.RELATION, words.SENSE):
+            counts = Counter(
+                column for row in self.body for column, cell in enumerate(row.cells) if cell and pattern.fullmatch(cell)
+            )
+            if counts:
+                return counts.most_common(1)[0][0]
+        return None
+
+    def _is_variable(self, column: int, leading: bool) -> bool:
+        """``leading`` columns, left of every variable, may number the rows or hold any text."""
+        title, cells = self.header.cell(column), self.cells.get(column, [])
+        if leading and (words.LABELS.fullmatch(title) and (title or column == min(self.cells))):
+            return False
+        if leading and 2 * sum(not _is_entry(cell) for cell in cells) > len(cells):
+            return False
+        if cells and all(words.SENSE.fullmatch(cell) for cell in cells):
+            return False
+        return column in self.numeric or not words.REMARKS.fullmatch(title)
+
+    def _assign_before_relation(self, left: list[int], right: range) -> None:
+        """The usual layout: coefficients, perhaps their total, the relation and the right side."""
+        self.variables = [column for column in left if self._is_variable(column, False)]
+        if len(self.variables) > 1 and self._is_total(self.variables[-1]):
+            self.variables.pop()
+        self.settings = {title: k for k in right if (title := self.header.cell(k).lower()) in words.SETTINGS}
+        others = [k for k in right if k in self.numeric and k not in self.settings.values()]
+        titled = [k for k in right if words.RIGHT_SIDE.fullmatch(self.header.cell(k))]
+        others = [k for k in others if k in titled or not words.REPORTED.fullmatch(self.header.cell(k))]
+        self.right_side = next(iter([k for k in others if k in titled] or others or titled), None)
+        inline = any(
+            (found := words.RELATION.fullmatch(cell)) and found[2] for cell in self.cells.get(self.relation or 0, ())
+        )
+        if self.right_side is None and not inline and len(self.variables) > 1:
+            if words.RIGHT_SIDE.fullmatch(title := self.header.cell(self.variables[-1])) and len(title) > 1:
+                self.right_side = self.variables.pop()
+            elif right:
+                self.right_side = right[0]
+        for column in others:
+            if column != self.right_side and not words.TOTAL.fullmatch(self.header.cell(column)):
+                self._warn(column, "is skipped, since it stands beyond the relations and is not the right side")
+
+    def _assign_after_relation(self, right: list[int]) -> None:
+        """The relation comes first, so only its title shows the right side."""
+        first = next((k for k in right if self._is_variable(k, True)), None)
+        self.variables = [] if first is None else [k for k in right if k >= first and self._is_variable(k, False)]
+        ends = self.variables[-1:] + self.variables[:1]
+        titled = [k for k in ends if not self.header.cell(k) or words.RIGHT_SIDE.fullmatch(self.header.cell(k))]
+        titled.sort(key=lambda k: len(self.header.cell(k)) == 1)  # b may be a variable
+        cells = self.cells.get(self.relation or 0, ())
+        if any((found := words.RELATION.fullmatch(cell)) and not found[2] for cell in cells):
+            if not titled:
+                raise InputError(f"{self.grid.place(self.header)}: no column is titled 'right side' or 'rhs'")
+            self.right_side = titled[0]
+            self.variables.remove(titled[0])
+
+    def _is_total(self, column: int) -> bool:
+        """Whether this is the column in which a spreadsheet's solver sums up each row."""
+        title, cells = self.header.cell(column), self.cells.get(column, [])
+        formulas = [getattr(cell, "formula", cell).upper() for cell in cells]
+        computed = bool(formulas) and all(formula.startswith("=") for formula in formulas)
+        if computed and (not title or words.TOTAL.fullmatch(title) or all("SUMPRODUCT" in each for each in formulas)):
+            return True
+        described = (row for row in self.body if any(kind.fullmatch(cell) for cell in row.cells for kind in _DOMAINS))
+        if title.endswith(words.VARIABLE) or not words.TOTAL.fullmatch(title) or any(r.cell(column) for r in described):
+            return False
+        self._warn(column, f"is skipped as the rows' totals; if it is a variable, title it '{title}{words.VARIABLE}'")
+        return True
+
+    def _warn(self, column: int, message: str) -> None:
+        place = self.grid.place(self.header, column)
+        warnings.warn(f"{place}: the column {self.header.cell(column)!r} {message}", stacklevel=2)
+
+
+def _is_amount(cell: str) -> bool:
+    return is_number(cell) or (cell[0] == "=" and not words.RELATION.fullmatch(cell))
+
+
+def _is_entry(cell: str) -> bool:
+    """Whether a variable's column may hold this."""
+    return _is_amount(cell) or any(
+        p.fullmatch(cell) for p in (words.BLANK, words.OPEN, words.YES, words.NO, words.BINARY)
+    )

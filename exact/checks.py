@@ -4,7 +4,7 @@ import difflib
 import math
 import numbers
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from typing import Any
 
 import numpy as np
@@ -116,9 +116,9 @@ def aligned(arguments: dict[str, Any], axes: dict[str, int], names: Any, *, stri
         return names
     source, order = labelled[0], found[labelled[0]]
     numbered = all(map(str.isdigit, order))
-    if isinstance(names, Iterable) and (strict or set(order) & set(map(str, names))):
-        if not numbered or set(order) == set(map(str, names)):
-            source, order = "the names", list(map(str, names))
+    wanted = list(map(str, names)) if isinstance(names, Sized) and isinstance(names, Iterable) else []
+    if set(order) == set(wanted) or (not numbered and (strict or not set(order).isdisjoint(wanted))):
+        source, order = "the names", wanted
     for key, labels in found.items():
         if labels != order and (key in labelled or set(labels) == set(order)):
             arguments[key] = arguments[key].take(_places(labels, order, key, source), axis=axes[key])

@@ -108,6 +108,8 @@ class _Table:
             return
         row, rest = self.rows[start], self.rows[start + 1 :]
         cells = [cell for cell in row.cells if cell]
+        if not row.cell(self.first) and not row.cells[0]:
+            return
         if len(cells) > 2 or not all(cell.isdigit() or _COUNTED.fullmatch(cell) for cell in cells):
             return
         count = str(len(rest) - sum(map(self._is_words, rest[:_SAMPLED_ROWS])))

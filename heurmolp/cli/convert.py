@@ -10,7 +10,7 @@ from heurmolp.io.models import output_format
 
 def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_model(parser)
-    parser.add_argument("out", metavar="OUT", help="the file to write: .vlp, .lp, .mps, .mop, .csv or .xlsx; text may add .gz, .bz2 or .xz")
+    parser.add_argument("out", metavar="OUT", help="the file to write: .vlp, .lp, .mps, .mop, .csv or .xlsx")
 
 
 def run(args: Namespace) -> int:

@@ -7,10 +7,11 @@ import numpy as np
 from pymoo.core.population import Population
 
 from exact import checks
+from heurmolp.heuristics import blind
 from heurmolp.heuristics.base import PenaltySearch
 from heurmolp.heuristics.guided.guide import Guide
 from heurmolp.heuristics.guided.moves import Request
-from heurmolp.heuristics.ranking import FITNESS_KINDS, nondominated, plant_fitness, thinned
+from heurmolp.heuristics.ranking import FITNESS_KINDS, fittest, nondominated, plant_fitness, thinned
 
 
 class MOPPA(PenaltySearch):
@@ -19,7 +20,7 @@ class MOPPA(PenaltySearch):
     Fitness ranks the plants by ``f + K p(x)``. The next population is the runners and the nondominated plants.
     On a ``MOLPProblem`` the start is feasible, and most runners move the plant's weight vector and are then improved
     under the result; the others follow the line to another plant. Elsewhere, and with ``guided=False``, a runner
-    moves every variable within its bounds.
+    follows the differences between plants, and the best ``pop_size`` of plants and runners survive.
 
     Args:
         pop_size: how many plants propagate in a generation, and the most points in the result.
@@ -60,10 +61,14 @@ class MOPPA(PenaltySearch):
         if self._guide:
             origins = random.permutation(origins)[: self._guide.most_offspring]
             return self._guided_runners(self._guide, self.pop[origins], 1 - fitness[origins])
-        lower, upper = self.problem.bounds()
-        X = self.pop[origins].get("X")
-        moves = (1 - fitness[origins, None]) * random.uniform(-1, 1, X.shape) * (upper - lower)
-        return self._mutated(Population.new(X=np.clip(X + moves, lower, upper)))
+        return self._blind_runners(self.pop[origins], 1 - fitness[origins])
+
+    def _blind_runners(self, plants: Population, lengths: np.ndarray) -> Population:
+        random = self.random_state
+        if blind.has_mixed_variables(self.problem):
+            pairs = np.stack([plants, self.pop[random.integers(len(self.pop), size=len(plants))]], axis=1)
+            return blind.mixed_children(self.problem, pairs, len(plants), random, mutation=self.mutation)
+        return self._mutated(blind.runners(self.problem, plants, self.pop, lengths, random))
 
     def _tournaments(self, fitness: np.ndarray) -> np.ndarray:
         """Binary tournaments, from which each winner retires."""
@@ -87,6 +92,12 @@ class MOPPA(PenaltySearch):
         return self.mutation(self.problem, runners, algorithm=self, random_state=self.random_state)
 
     def _survive(self, offspring: Population) -> Population:
+        if self._guide:
+            return self._runners_and_elite(offspring)
+        pool, penalised = self._distinct(Population.merge(offspring, self.pop))
+        return pool[fittest(penalised, self.pop_size)]
+
+    def _runners_and_elite(self, offspring: Population) -> Population:
         elite = self.pop
         if len(elite) and len(offspring):
             penalised = self.penalty(elite)

@@ -8,6 +8,7 @@ from pymoo.core.population import Population
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 
+from heurmolp.heuristics import blind
 from heurmolp.heuristics.base import PenaltySearch
 from heurmolp.heuristics.guided.guide import Guide
 from heurmolp.heuristics.guided.moves import Request
@@ -23,13 +24,14 @@ class PenaltyNSGA2(PenaltySearch):
     On a ``MOLPProblem`` the start is feasible, and most children cross and mutate their parents' weight vectors and
     are then improved under the result. The others lie on the line through two parents, or come from ``crossover``
     and ``mutation`` when either is given. Elsewhere, and with ``guided=False``, all come from those operators,
-    which default to SBX and polynomial mutation.
+    of which a missing one is SBX or polynomial mutation. With neither, children are made like ``MOPPA``'s runners.
 
     Args:
         pop_size: the size of the population, and the most points in the result.
         penalty: the constant ``K``, or ``None`` to adapt it.
         guided: whether to use the linear structure of a ``MOLPProblem``.
-        sampling, crossover, mutation, repair: pymoo operators. ``sampling`` may be an array of points.
+        sampling, crossover, mutation, repair: pymoo operators. ``sampling`` may be an array of points. For mixed
+            variables, ``crossover`` and ``mutation`` are dicts by kind of variable, as in ``MixedVariableMating``.
         kwargs: the arguments of pymoo's ``Algorithm``.
     """
 
@@ -63,6 +65,14 @@ class PenaltyNSGA2(PenaltySearch):
         return self.pop[self.random_state.integers(len(self.pop), size=(2, count)).min(axis=0)]
 
     def _mate(self, count: int) -> Population:
+        if blind.has_mixed_variables(self.problem):
+            given = {"crossover": self.crossover, "mutation": self.mutation}
+            by_kind = {role: operators for role, operators in given.items() if isinstance(operators, dict)}
+            pairs = self._tournaments(2 * count).reshape(count, 2)
+            return blind.mixed_children(self.problem, pairs, count, self.random_state, **by_kind)
+        if not self._own_operators:
+            random = self.random_state
+            return blind.runners(self.problem, self._tournaments(count), self.pop, random.random(count), random)
         matings = math.ceil(count / self.crossover.n_offsprings)
         parents = self._tournaments(matings * self.crossover.n_parents).reshape(matings, -1)
         children = self.crossover(self.problem, parents, algorithm=self, random_state=self.random_state)

@@ -53,6 +53,15 @@ def thinned(F: np.ndarray, size: int) -> np.ndarray:
     return kept
 
 
+def fittest(F: np.ndarray, size: int) -> np.ndarray:
+    """The indices of ``size`` rows, best first: whole layers, and then the next one thinned."""
+    layer = layers(F)
+    last = np.sort(layer)[min(size, len(F)) - 1]
+    whole, split = np.flatnonzero(layer < last), np.flatnonzero(layer == last)
+    kept = np.r_[whole, split[thinned(F[split], size - len(whole))]]
+    return kept[crowded_order(F[kept])]
+
+
 def plant_fitness(F: np.ndarray, kind: str = "product") -> np.ndarray:
     """Fraga and Amusat (2016): a fitness in (0, 1) from the product or sum of a row's ranks, or from its layer.
 

@@ -3,6 +3,7 @@
 The defaults are that section's: 50 individuals, 200 generations, 5 runners, crossover 0.8 and mutation 0.02.
 """
 
+import numpy as np
 from pymoo.core.population import Population
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
@@ -20,6 +21,19 @@ from heurmolp.interop.pymoo_results import front_of
 
 _GENERATIONS = 200
 _PENALTY = 1e9  # the thesis asks only for a large constant
+
+
+class _PublishedMOPPA(MOPPA):
+    """Algorithm 9 as it stands: a runner moves every variable at random, and only nondominated plants live on."""
+
+    def _blind_runners(self, plants: Population, lengths: np.ndarray) -> Population:
+        lower, upper = self.problem.bounds()
+        X = plants.get("X")
+        moves = lengths[:, None] * self.random_state.uniform(-1, 1, X.shape) * (upper - lower)
+        return Population.new(X=np.clip(X + moves, lower, upper))
+
+    def _survive(self, offspring: Population) -> Population:
+        return self._runners_and_elite(offspring)
 
 
 def nsga2_textbook(
@@ -46,7 +60,7 @@ def moppa_textbook(
     generations: int | None = None,
     penalty: float | None = _PENALTY,
 ) -> Front:
-    algorithm = MOPPA(_population(size), penalty=penalty, guided=False)
+    algorithm = _PublishedMOPPA(_population(size), penalty=penalty, guided=False)
     return _final_population(prepared(algorithm, problem, seed), run, size, generations)
 
 

@@ -12,18 +12,18 @@ from exact import checks
 from exact.errors import InputError
 from exact.model import MOLP
 from heurmolp.interop.pymoo_problem import LARGE_PENALTY, MOLPProblem, Penalized
-from heurmolp.operators.region import Region, continuous
-from heurmolp.operators.variation import crossed
+from heurmolp.operators.integer_region import region_of
+from heurmolp.operators.variation import OVERSHOOT
 
 
 def deap_toolbox(problem: MOLP, *, penalty: float = LARGE_PENALTY) -> base.Toolbox:
-    """A toolbox for DEAP's algorithms on a continuous model. ``random.seed`` makes a run repeatable.
+    """A toolbox for DEAP's algorithms. ``random.seed`` makes a run repeatable.
 
     It holds ``individual``, ``population``, ``mate`` and ``mutate``, which keep to the feasible set, ``repair``,
     ``feasible``, ``select`` (``selNSGA2``) and ``evaluate``. Fitness values are the objectives in the model's own
     sense, each made worse by ``penalty`` times the total violation. ``to_front`` takes a population.
     """
-    breeder = Breeder(continuous(MOLPProblem(problem), "deap_toolbox"), checks.real_number(penalty, "penalty"))
+    breeder = Breeder(MOLPProblem(problem), checks.real_number(penalty, "penalty"))
     toolbox = base.Toolbox()
     for name in ("individual", "population", "evaluate", "feasible", "mate", "mutate", "repair"):
         toolbox.register(name, getattr(breeder, name))
@@ -62,7 +62,8 @@ class Breeder:
     """The operators follow DEAP's conventions: they change individuals in place and return them in a tuple."""
 
     def __init__(self, problem: MOLPProblem, penalty: float) -> None:
-        self.molp, self.region, self.penalized = problem.molp, Region(problem), Penalized(problem, penalty=penalty)
+        self.molp, self.region = problem.molp, region_of(problem, "deap_toolbox")
+        self.penalized = Penalized(problem, penalty=penalty)
 
     def individual(self, values: Sequence[float] | None = None) -> Individual:
         """The given point, or a random feasible one."""
@@ -81,7 +82,7 @@ class Breeder:
         return bool(self.region.holds(self._row(individual))[0])
 
     def mate(self, first: Any, second: Any) -> tuple[Any, Any]:
-        children = crossed(self.molp, self._row(first)[0], self._row(second)[0], _generator())
+        children = self.region.crossed(self._row(first)[0], self._row(second)[0], _generator(), OVERSHOOT)
         return _holding(first, children[0]), _holding(second, children[1])
 
     def mutate(self, individual: Any) -> tuple[Any]:

@@ -1,5 +1,6 @@
 """From a HiGHS model to a MOLP. The object is only read, so highspy is not imported here."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,8 @@ def from_highs(model: Any, objectives: Any = None, *, sense: Senses = None) -> M
     ``objectives`` is a list, or a dict by name, of expressions, variables, cost vectors or ``HighsLinearObjective``
     values; it defaults to those added by ``addLinearObjective``, or else the model's one objective. ``sense`` is
     ``"min"``, ``"max"``, a list or a dict by name; it defaults to the model's sense, or for a
-    ``HighsLinearObjective`` to ``"max"`` when its weight is negative. The model is not changed.
+    ``HighsLinearObjective`` to ``"max"`` when its weight is negative. The priorities, weights and tolerances of
+    such objectives are kept. The model is not changed.
     """
     highspy = library_of(model, "highspy", "Highs", "HighsModel", "HighsLp")
     whole = model.getModel() if isinstance(model, highspy.Highs) else model
@@ -42,6 +44,8 @@ def from_highs(model: Any, objectives: Any = None, *, sense: Senses = None) -> M
         if isinstance(item, highspy.HighsLinearObjective):
             return Linear(*costs(item.coefficients, label), item.offset, "max" if item.weight < 0 else "min")
         if isinstance(item, highspy.highs_var):
+            if isinstance(model, highspy.Highs) and not _belongs_to(item, model):
+                raise InputError(f"{label} is a variable of another model")
             found = Linear([item.index], [1.0])
         elif isinstance(item, highspy.highs_linear_expression):
             if item.bounds is not None:
@@ -68,8 +72,34 @@ def from_highs(model: Any, objectives: Any = None, *, sense: Senses = None) -> M
         upper=lp.col_upper_,
         integrality=[kind != "kContinuous" for kind in kinds] or None,
         name=lp.model_name_,
+        priorities=_priorities(highspy, objectives),
         row_names=_names(lp.row_names_, lp.num_row_, "r"),
     )
+
+
+def _belongs_to(variable: Any, model: Any) -> bool:
+    try:
+        return bool(variable.highs == model)  # a weak proxy, so never the same object
+    except ReferenceError:
+        return False
+
+
+def _priorities(highspy: Any, objectives: Any) -> list[list[float]] | None:
+    items = list(objectives.values() if hasattr(objectives, "values") else objectives)
+    if not all(isinstance(item, highspy.HighsLinearObjective) for item in items):
+        return None
+    if not any(item.weight for item in items):  # never set
+        return None
+    rows = []
+    for k, item in enumerate(items):
+        # HiGHS ignores a negative tolerance, and applies the smaller of two.
+        tolerances = [item.abs_tolerance, item.rel_tolerance]
+        if min(tolerances) > 0 and np.isfinite(tolerances).all():
+            message = f"objectives[{k}] has two tolerances: lexicographic allows the larger, and HiGHS the smaller"
+            warnings.warn(message, stacklevel=3)
+        kept = [value if 0 < value < np.inf and 0 not in tolerances else 0.0 for value in tolerances]
+        rows.append([item.priority, abs(item.weight), *kept])
+    return rows
 
 
 def _check_linear(hessian: Any, names: list[str]) -> None:

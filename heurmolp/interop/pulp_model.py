@@ -1,6 +1,7 @@
 """From a PuLP problem to a MOLP."""
 
 import numbers
+from collections.abc import Callable
 from typing import Any
 
 from exact.errors import InputError
@@ -15,6 +16,7 @@ from heurmolp.interop.objectives import (
     read_objectives,
     unsupported,
 )
+from heurmolp.io.fields import distinct_names
 
 
 def from_pulp(model: Any, objectives: Any, *, sense: Senses = None) -> MOLP:
@@ -24,7 +26,10 @@ def from_pulp(model: Any, objectives: Any, *, sense: Senses = None) -> MOLP:
     list or a dict by name; it defaults to the problem's sense. The problem is not changed.
     """
     pulp = library_of(model, "pulp", "LpProblem")
-    for kind, sets in (("SOS1", model.sos1), ("SOS2", model.sos2)):
+    owns_variables = hasattr(model, "has_sos")  # from PuLP 4
+    if owns_variables and model.has_sos():
+        raise unsupported(f"{model.name} has an SOS constraint")
+    for kind, sets in () if owns_variables else (("SOS1", model.sos1), ("SOS2", model.sos2)):
         if sets:
             raise unsupported(f"{next(iter(sets))!r} is an {kind} constraint")
 
@@ -32,28 +37,33 @@ def from_pulp(model: Any, objectives: Any, *, sense: Senses = None) -> MOLP:
         if isinstance(item, pulp.LpVariable):
             return Linear([item], [1.0], name=item.name)
         if isinstance(item, pulp.LpAffineExpression) and not isinstance(item, pulp.LpConstraint):
+            if getattr(item, "sense", None) is not None:
+                raise InputError(f"{label} is a constraint, not an expression")
             return Linear(list(item.keys()), list(item.values()), item.constant, name=item.name)
         if isinstance(item, numbers.Real):
             return Linear([], [], float(item))
         raise InputError(f"{label} must be a PuLP expression or variable, not {type(item).__name__}")
 
     goals = read_objectives(objectives, sense, "max" if model.sense == pulp.LpMaximize else "min", read)
-    # The public view of this table warns from PuLP 3.3, and its replacement loses the generated names.
-    constraints = model._constraints if hasattr(model, "_constraints") else model.constraints
+    constraints = _constraints(model, owns_variables)
     rows = [Linear(list(row.keys()), list(row.values())) for row in constraints.values()]
 
-    # model.variables() would reorder and extend the model's own list.
-    groups = [model._variables, model.objective or (), *(part.columns for part in (*goals, *rows))]
-    distinct = {id(variable): variable for group in groups for variable in group}
-    if not any(variable is model.dummyVar for part in (*goals, *rows) for variable in part.columns):
-        distinct.pop(id(model.dummyVar), None)  # left behind by a solve with no objective
-    variables = sorted(distinct.values(), key=lambda variable: variable.name)
+    # PuLP 4 hands out a new object for the same variable each time. In PuLP 3, variables() would change the model.
+    key: Callable[[Any], Any] = (lambda one: (one._var.model_identity(), one.id)) if owns_variables else id
+    used = {key(variable): variable for part in (*goals, *rows) for variable in part.columns}
+    own = model.variables() if owns_variables else [*model._variables, *(model.objective or ())]
+    # The dummy is left behind by a solve with no objective.
+    distinct = {key(variable): variable for variable in own if variable.name != "__dummy"}
+    for identity, variable in used.items():
+        if owns_variables and identity not in distinct and variable.name != "__dummy":
+            raise InputError(f"an objective uses {variable.name}, a variable of another model")
+    variables = sorted((distinct | used).values(), key=lambda variable: variable.name)
     for variable in variables:
         if variable.cat not in (pulp.LpContinuous, pulp.LpInteger):
             raise unsupported(f"variable {variable.name} has the category {variable.cat!r}")
-    column = {id(variable): j for j, variable in enumerate(variables)}
+    column = {key(variable): j for j, variable in enumerate(variables)}
     for part in (*goals, *rows):
-        part.columns = [column[id(variable)] for variable in part.columns]
+        part.columns = [column[key(variable)] for variable in part.columns]
 
     names, row_names = [variable.name for variable in variables], list(constraints)
     return MOLP.from_ranges(
@@ -67,3 +77,11 @@ def from_pulp(model: Any, objectives: Any, *, sense: Senses = None) -> MOLP:
         name=model.name,
         row_names=row_names,
     )
+
+
+def _constraints(model: Any, listed: bool) -> dict[str, Any]:
+    if listed:
+        rows = model.constraints()
+        return dict(zip(distinct_names([row.name or "" for row in rows], "_C"), rows, strict=True))
+    # The public view of this table warns from PuLP 3.3, and its replacement loses the generated names.
+    return model._constraints if hasattr(model, "_constraints") else model.constraints

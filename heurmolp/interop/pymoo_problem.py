@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pymoo.core.individual import default_config
+from pymoo.core.meta import Meta
 from pymoo.core.problem import Problem
 
 from exact import checks
 from exact.errors import InputError
-from exact.model import MOLP, has_cone, require_model
+from exact.model import MOLP, has_cone, require_model, row_sizes
 from exact.presolve.implied_bounds import finite_box, implied_bounds
 from exact.standard import StandardForm
 from exact.tolerances import FEASIBILITY
@@ -45,8 +46,7 @@ class MOLPProblem(Problem):
         self._implied = implied_bounds(self._form)
         self._rows = np.flatnonzero(np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper))
         self._A = problem.A[self._rows]
-        largest = abs(self._A).max(axis=1).toarray().ravel() if len(self._rows) else np.empty(0)
-        self._row_sizes = np.where(largest > 0, largest, 1.0)
+        self._row_sizes = row_sizes(self._A, least=0)
         xl, xu = self._whole_bounds(*map(self._form.original, finite_box(self._form, *self._implied)))
         self._known: KnownFront | None = None
         kwargs.setdefault("elementwise", "elementwise_runner" in kwargs)
@@ -144,10 +144,12 @@ class Penalized(Problem):
             raise InputError(f"problem must be a MOLP or a pymoo Problem, not {type(problem).__name__}")
         inner = self.problem = MOLPProblem(problem) if isinstance(problem, MOLP) else problem
         self.penalty = checks.real_number(penalty, "penalty")
-        super().__init__(n_var=inner.n_var, n_obj=inner.n_obj, xl=inner.xl, xu=inner.xu, vtype=inner.vtype)
+        variables = getattr(inner, "vars", None)
+        shape = {"n_var": inner.n_var, "xl": inner.xl, "xu": inner.xu} if variables is None else {"vars": variables}
+        super().__init__(**shape, n_obj=inner.n_obj, vtype=inner.vtype, requires_kwargs=inner.requires_kwargs)
 
     def _evaluate(self, X: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        F, G, H = self.problem.evaluate(X, return_values_of=["F", "G", "H"])
+        F, G, H = self.problem.evaluate(X, *args, return_values_of=["F", "G", "H"], **kwargs)
         violation = np.maximum(np.hstack([G, abs(H) - _EQUALITY_SLACK]), 0).sum(axis=1, keepdims=True)
         out["F"] = F + self.penalty * violation
 
@@ -165,3 +167,20 @@ class Penalized(Problem):
 
     def name(self) -> str:
         return self.problem.name()
+
+
+def is_molp_problem(problem: Any) -> bool:
+    """pymoo's wrappers inherit from what they wrap, but change its objectives or variables, so they do not count."""
+    return isinstance(problem, MOLPProblem) and not isinstance(problem, Meta)
+
+
+def unwrapped_problem(problem: Any) -> Any:
+    """The problem inside any ``Penalized`` and any of pymoo's wrappers."""
+    while isinstance(problem, Penalized | Meta):
+        problem = problem.__object__ if isinstance(problem, Meta) else problem.problem
+    return problem
+
+
+def has_same_variables(wrapper: Any, inner: Any) -> bool:
+    """False after a wrapper such as ``ZeroToOne``."""
+    return wrapper is inner or (np.array_equal(wrapper.xl, inner.xl) and np.array_equal(wrapper.xu, inner.xu))

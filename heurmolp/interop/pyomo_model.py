@@ -134,6 +134,11 @@ class _Columns:
 
 
 def _check_components(model: Any) -> None:
+    from pyomo.core import Suffix
+
+    for suffix in model.component_objects(Suffix, active=True):
+        if suffix.local_name == "sosno" and suffix.export_enabled() and any(suffix.values()):
+            raise unsupported(f"the suffix {suffix.name} declares an SOS constraint")
     for kind in sorted(model.collect_ctypes(active=True), key=lambda kind: kind.__name__):
         if kind.__name__ not in _UNDERSTOOD:
             for component in model.component_data_objects(kind, active=True):

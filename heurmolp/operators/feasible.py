@@ -1,10 +1,11 @@
-"""pymoo operators for a continuous ``MOLPProblem``, bare or ``Penalized``. They keep to equalities too."""
+"""pymoo operators for a ``MOLPProblem``, bare or wrapped. They keep to equalities and integrality too."""
 
 import copy
 from typing import Any
 
 import numpy as np
 from pymoo.core.crossover import Crossover
+from pymoo.core.decomposition import Decomposition
 from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.repair import Repair
@@ -13,8 +14,13 @@ from pymoo.core.variable import get
 
 from exact import checks
 from exact.errors import InputError
-from heurmolp.operators.region import Region, continuous
-from heurmolp.operators.variation import OVERSHOOT, crossed
+from exact.model import MOLP
+from heurmolp.interop.pymoo_problem import MOLPProblem
+from heurmolp.operators.integer_region import region_of
+from heurmolp.operators.region import Region
+from heurmolp.operators.variation import OVERSHOOT
+
+_LEAST_WEIGHT = 1e-3  # keeps the ends of the front efficient
 
 
 class _OnRegion:
@@ -23,9 +29,9 @@ class _OnRegion:
     _region: Region | None = None
 
     def _region_of(self, problem: Any) -> Region:
-        problem = continuous(problem, type(self).__name__)
-        if self._region is None or self._region.molp is not problem.molp:
-            self._region = Region(problem)
+        region = region_of(problem, type(self).__name__)
+        if self._region is None or self._region.molp is not region.molp:
+            self._region = region
         return self._region
 
     def __getstate__(self) -> dict[str, Any]:
@@ -33,16 +39,17 @@ class _OnRegion:
 
 
 class FeasibleSampling(_OnRegion, Sampling):
-    """The best point of each objective, then the optima of random weights. Repeats become mixtures of two optima."""
+    """Distinct points: the best of each objective, the optima of random weights, and their mixtures or neighbours."""
 
     def _do(self, problem: Any, n_samples: int, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         return self._region_of(problem).sample(n_samples, np.random.default_rng(random_state))
 
 
-class LineCrossover(Crossover):
+class LineCrossover(_OnRegion, Crossover):
     """Two children on the line through two parents, feasible when both parents are.
 
     A child may lie beyond a parent by ``overshoot`` times their distance, as far as the constraints allow.
+    On an integer model a child is the feasible point between the parents that is nearest to a uniform crossover.
     """
 
     def __init__(self, *, prob: float = 0.9, overshoot: float = OVERSHOOT) -> None:
@@ -50,14 +57,15 @@ class LineCrossover(Crossover):
         self.overshoot = checks.real_number(overshoot, "overshoot", allow_zero=True)
 
     def _do(self, problem: Any, X: np.ndarray, *args: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
-        molp, random = continuous(problem, type(self).__name__).molp, np.random.default_rng(random_state)
-        return np.stack([crossed(molp, a, b, random, self.overshoot) for a, b in zip(*X, strict=True)], axis=1)
+        region, random = self._region_of(problem), np.random.default_rng(random_state)
+        return np.stack([region.crossed(a, b, random, self.overshoot) for a, b in zip(*X, strict=True)], axis=1)
 
 
 class SimplexMutation(_OnRegion, Mutation):
     """Moves a point part or all of the way to the optimum of weights near its own, or now and then of any.
 
     A feasible point stays feasible. Each individual is mutated with probability ``prob``, by one warm-started LP.
+    On an integer model one MILP optimises a random part of the variables under random weights.
     """
 
     def __init__(self, *, prob: float = 0.5) -> None:
@@ -80,6 +88,21 @@ class FeasibleRepair(_OnRegion, Repair):
 
     def _do(self, problem: Any, X: np.ndarray, **kwargs: Any) -> np.ndarray:
         return self._region_of(problem).repair(X) if len(X) else X
+
+
+class ScaledChebyshev(Decomposition):
+    """For MOEA/D, whose own decompositions see only the largest objective when units differ.
+
+    It is the Chebyshev distance from the ideal point in the objectives' ranges, along each reference direction.
+    """
+
+    def __init__(self, problem: Any) -> None:
+        super().__init__()
+        self.unit = region_of(MOLPProblem(problem) if isinstance(problem, MOLP) else problem, "ScaledChebyshev").unit
+
+    def _do(self, F: np.ndarray, weights: np.ndarray, **kwargs: Any) -> np.ndarray:
+        excess = (F - self.utopian_point) / self.unit
+        return (excess / np.maximum(weights, _LEAST_WEIGHT)).max(axis=1) + _LEAST_WEIGHT * excess.sum(axis=1)
 
 
 def _probability(value: Any) -> float:

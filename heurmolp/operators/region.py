@@ -1,9 +1,10 @@
 """Sampling, mutation and repair on plain arrays, for the pymoo operators and the DEAP toolbox."""
 
 import math
+import warnings
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -16,31 +17,19 @@ from exact.outcomes.weights import even_weights, tour
 from exact.run import Run
 from exact.survey import unit_of
 from heurmolp.heuristics.guided.moves import Child, Request, SimplexMove
-from heurmolp.interop.pymoo_problem import MOLPProblem, Penalized
-from heurmolp.operators.variation import along
+from heurmolp.interop.pymoo_problem import MOLPProblem
+from heurmolp.operators.variation import along, crossed
 
 _LANDMARKS_PER_OBJECTIVE = 5
 _LEAST_WEIGHT_STEP = 0.02  # the mutation of a weight vector is log-uniform between this and 1
 _LEAP_SHARE = 0.2  # of mutants take fresh weights; a population in one corner of the front would stay there
 _LONGEST_STEP = 1.5  # a step beyond 1 stops at the optimum, so a third of the mutants are corners of the front
-_OBSTACLES = {
+_SAME_SAMPLE = 1e-9  # of a variable's range
+_MOST_MISSES = 100  # tries in a row that give no new point, after which the feasible set counts as used up
+OBSTACLES = {
     Status.INFEASIBLE: "the problem is infeasible, so no operator can make a feasible point",
     Status.UNBOUNDED: "the problem is unbounded: no point is efficient, so there is no front to move towards",
 }
-
-
-def continuous(problem: Any, user: str) -> MOLPProblem:
-    """The ``MOLPProblem`` that ``problem`` is or wraps."""
-    while isinstance(problem, Penalized):
-        problem = problem.problem
-    if not isinstance(problem, MOLPProblem):
-        raise InputError(f"{user} needs the rows of a MOLPProblem, and cannot work on a {type(problem).__name__}")
-    if problem.molp.integrality.any():
-        raise InputError(
-            f"{user} is for continuous models, and this one has integer variables; "
-            "use PenaltyNSGA2 or MOPPA with their own moves, or drop integrality with p.relaxed()"
-        )
-    return problem
 
 
 class Landmarks(NamedTuple):
@@ -60,22 +49,49 @@ class Region:
         self.problem, self.molp, self.form = problem, problem.molp, problem._form
 
     def __reduce__(self) -> tuple[type, tuple[MOLPProblem]]:
-        return Region, (self.problem,)
+        return type(self), (self.problem,)
 
     def holds(self, X: np.ndarray) -> np.ndarray:
         """Which rows pymoo counts as feasible."""
         with np.errstate(invalid="ignore"):
             return self.problem._constraints(X).max(axis=1) <= 0
 
+    @property
+    def unit(self) -> np.ndarray:
+        """The range of each objective over the objectives' best points."""
+        return self._landmarks.unit
+
     def sample(self, count: int, random: np.random.Generator) -> np.ndarray:
-        """The best point of each objective and the optima of random weights, with mixtures in place of repeats."""
+        """Distinct points: the best of each objective, the optima of random weights, and others in place of repeats."""
+        points: dict[bytes, np.ndarray] = {}
+        steps = np.maximum(self.problem.xu - self.problem.xl, 1.0) * _SAME_SAMPLE
+        steps[self.molp.integrality] = 1
+        waiting, misses = list(self._first_sample(count, random))[::-1], 0
+        while len(points) < count and misses < _MOST_MISSES:
+            x = waiting.pop() if waiting else self._another(list(points.values()), random)
+            key = (np.round(x / steps) + 0.0).tobytes()
+            misses = misses + 1 if key in points and not waiting else 0
+            points.setdefault(key, x)
+        if len(points) < count:
+            warnings.warn(f"only {len(points)} distinct feasible points were found for {count} samples", stacklevel=2)
+        return np.array(list(points.values()))[np.arange(count) % len(points)]
+
+    def crossed(
+        self, first: np.ndarray, second: np.ndarray, random: np.random.Generator, overshoot: float
+    ) -> np.ndarray:
+        return crossed(self.molp, first, second, random, overshoot)
+
+    def _first_sample(self, count: int, random: np.random.Generator) -> np.ndarray:
         q = self.molp.n_objectives
         weights = np.vstack([np.eye(q), random.dirichlet(np.ones(q), count)])[:count]
-        X = self._optima(weights, self._landmarks.X[random.integers(len(self._landmarks.X), size=count)])
-        first = np.unique(np.round(X @ self.molp.C.T / self._landmarks.unit, 9), axis=0, return_index=True)[1]
-        for k in np.setdiff1d(np.arange(count), first):
-            X[k] = along(self.molp, X[k], X[random.choice(first)], random.random() ** 2)
-        return X
+        return self._optima(weights, self._landmarks.X[random.integers(len(self._landmarks.X), size=count)])
+
+    def _another(self, points: list[np.ndarray], random: np.random.Generator) -> np.ndarray:
+        """A mixture of two points in hand, or any feasible point while there is only one."""
+        if len(points) == 1:
+            return self.repair(random.uniform(self.problem.xl, self.problem.xu)[None])[0]
+        first, second = random.choice(len(points), 2, replace=False)
+        return along(self.molp, points[first], points[second], random.random() ** 2)
 
     def mutate(self, X: np.ndarray, random: np.random.Generator) -> np.ndarray:
         """Each point moved towards the optimum of weights near those under which it does best."""
@@ -129,7 +145,7 @@ class Region:
         found: list[Child] = []
         simplex.apply([Request(weight) for weight in np.eye(q)], simplex.objective_scale, found)
         if simplex.obstacle:
-            raise InputError(_OBSTACLES[simplex.obstacle])
+            raise InputError(OBSTACLES[simplex.obstacle])
         if not (corners := [child.x for child in found if child.x is not None]):
             raise SolverFailure(simplex.failure or "The LPs gave no feasible point.")
         unit = unit_of(self.form, self.form.scaled(np.array(corners))) * simplex.objective_scale

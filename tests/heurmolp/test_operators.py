@@ -141,11 +141,10 @@ def test_the_penalty_wraps_nonlinear_and_integer_problems():
 
 
 @pytest.mark.parametrize("role", ["sampling", "crossover", "mutation", "repair"])
-def test_integer_and_foreign_problems_are_refused(role):
+def test_foreign_problems_are_refused(role):
     algorithm = NSGA2(10, **{role: (ours() | {"repair": FeasibleRepair()})[role]})
-    for problem, why in (hm.MOLPProblem(hm.generate("knapsack")), "integer"), (get_problem("zdt1"), "MOLPProblem"):
-        with pytest.raises(hm.InputError, match=why):
-            minimize(problem, algorithm, ("n_gen", 2), seed=1)
+    with pytest.raises(hm.InputError, match="MOLPProblem"):
+        minimize(get_problem("zdt1"), algorithm, ("n_gen", 2), seed=1)
 
 
 def test_bad_arguments_are_named():

@@ -75,8 +75,6 @@ def test_a_population_of_the_users_own_classes():
 
 
 def test_bad_input():
-    with pytest.raises(hm.InputError, match="integer"):
-        hm.deap_toolbox(hm.generate("knapsack"))
     with pytest.raises(hm.InputError, match="2 variables"):
         hm.deap_toolbox(MIXED).evaluate([1, 2, 3])
     with pytest.raises(hm.InputError, match="population"):

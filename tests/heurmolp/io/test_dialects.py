@@ -1,0 +1,116 @@
+"""Where the programs that write LP and MPS disagree; and several files of one model."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import heurmolp as hm
+from tests.heurmolp.io.test_model_files import assert_same, random_model
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+GUROBI = "\\ Model m\n\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
+CPLEX = "\\ENCODING=ISO-8859-1\n"
+LP = "Maximize\n o: 3 x + y\nSubject To\n r: x + 2 y <= 4\nBounds\n x <= 9\nEnd\n"
+MPS = "NAME m\nROWS\n N  Obj     \n L r\nCOLUMNS\n x Obj 1 r 1\nRHS\n B r 4\nBOUNDS\nENDATA\n"
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def saved(text, name="a.lp"):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return tmp_path / name
+
+    return saved
+
+
+@pytest.mark.parametrize("name", ["ship_1-2", "a+b", "3d", "-q", "a*b", "p<q", "end", "inf", "2-3", "x[a-1,b]", "é"])
+def test_gurobis_names_end_at_spaces(saved, name):
+    p = hm.read(saved(GUROBI + LP.replace(" x", f" {name}").replace("End", f"Generals\n {name}\nEnd")))
+    assert (p.variable_names, p.C.tolist(), p.A.toarray().tolist()) == ((name, "y"), [[3, 1]], [[1, 2]])
+    assert (p.upper[0], p.integrality.tolist(), p.row_upper[0]) == (9, [True, False], 4)
+
+
+def test_a_sign_in_a_word_warns_where_the_writer_is_unknown(saved):
+    with pytest.warns(UserWarning, match="line 2: 'y-2' is read as a sum.*Gurobi"):
+        assert hm.read(saved(LP.replace("+ y", "+ y-2"))).offset == [-2]
+    with pytest.warns(UserWarning, match="line 6: 'x.y' is read as one name"):
+        hm.read(saved(GUROBI + LP.replace("x + 2 y", "x+y")))
+    assert hm.read(saved("max\n x+y\nst\n x-y <= 1e-3\nend")).variable_names == ("x", "y")
+
+
+def test_integers_are_binary_to_cplex_alone(saved):
+    text = LP.replace("End", "Integers\n x y\nEnd")
+    assert hm.read(saved(CPLEX + text)).upper.tolist() == [9, 1]
+    assert hm.read(saved(GUROBI + text)).upper.tolist() == [9, np.inf]
+    with pytest.warns(UserWarning, match="line 8: 'y' is read as a general integer.*binary"):
+        assert hm.read(saved(text)).upper.tolist() == [9, np.inf]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "field", "value"),
+    [
+        ("NAME m", "OBJSENSE\n MAX\nNAME m", "signs", [-1]),
+        (" L r", "LAZYCONS 2\n L r", "row_upper", [4]),
+        ("RHS", " y r 0 $ empty column\nRHS", "lower", [0, 0]),
+        ("ENDATA", " FX B x 0\n BV B x\nENDATA", "upper", [0]),
+        ("ENDATA", " FX B x 1\n BV B x\nENDATA", "lower", [1]),
+        ("ROWS", "OBJNAME Obj\nROWS\n N free", "row_upper", [np.inf, 4]),
+    ],
+)
+def test_spellings_of_mps(saved, old, new, field, value):
+    assert getattr(hm.read(saved(MPS.replace(old, new), "a.mps")), field).tolist() == value
+
+
+def test_a_second_n_row(saved):
+    text = MPS.replace(" L r", " N cap\n L r")
+    assert hm.read(saved(text, "a.mop")).n_objectives == 2
+    for written in (text.replace(" B r", "    RHS_V     r"), "* ENCODING=ISO-8859-1\n" + text):
+        assert hm.read(saved(written, "a.mps")).row_names == ("cap", "r")
+    with pytest.warns(UserWarning, match="line 4: the N row 'cap' is read as an objective.*without sides"):
+        assert hm.read(saved(text, "a.mps")).n_objectives == 2
+
+
+@pytest.mark.parametrize("name", ["a.lp", "a.mps.bz2", "a.mop.xz", "a.csv", "a.xlsx"])
+def test_priorities_survive(tmp_path, name):
+    rows = [[1, 2.5, 0.5, 0], [4, 0, 0, 0.1], [1, 1, 0, 0]]
+    p = hm.example("planning").replace(priorities=rows, sense=["min", "max", "max"])
+    hm.write(pickle.loads(pickle.dumps(p.relaxed())), tmp_path / name)
+    assert_same(p, hm.read(tmp_path / name))
+    added = hm.read(tmp_path / name, objectives=f'min "{p.variable_names[0]}"')
+    assert added.priorities.tolist() == [*rows, [0, 1, 0, 0]]
+
+
+@pytest.mark.parametrize("name", ["north.lp.bz2", "north.mps.xz", "north.vlp"])
+def test_an_unnamed_model_takes_its_files_name_and_truncation_is_refused(tmp_path, name):
+    hm.write(hm.MOLP(np.eye(2)), tmp_path / name)
+    assert hm.read(tmp_path / name).name == "north"
+    (tmp_path / name).write_bytes((tmp_path / name).read_bytes()[:-9])
+    with pytest.raises(hm.InputError, match=name):
+        hm.read(tmp_path / name)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_files_of_one_model_merge(tmp_path, seed):
+    p, rng = random_model(seed, integer=True, odd_names=False).replace(priorities=None), np.random.default_rng(seed)
+    paths = [tmp_path / f"{name}.{'mps' if k else 'lp'}" for k, name in enumerate(p.objective_names)]
+    for k, path in enumerate(paths):
+        j = rng.permutation(p.n_variables) if k else np.arange(p.n_variables)
+        columns = {key: np.array(getattr(p, key))[j] for key in ("lower", "upper", "integrality", "variable_names")}
+        own = {"sense": p.sense[k], "offset": p.offset[k], "objective_names": ["obj" if paths[1:] else "r1"]}
+        hm.write(p.replace(C=p.C[[k]][:, j], A=p.A[:, j], **own, **columns), path)
+    assert_same(p, hm.read(paths))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("2 y", "3 y", "row 'r'"),
+        ("<= 4", "<= 5", "row 'r'"),
+        ("<= 9", "<= 8", "'x'"),
+        ("Bounds", " s: x >= 1\nBounds", "'s'"),
+    ],
+)
+def test_files_of_different_models_are_refused(saved, old, new, message):
+    with pytest.raises(hm.InputError, match=f"a.lp and .*b.lp are not one model.*{message}"):
+        hm.read([saved(LP), saved(LP.replace(old, new), "b.lp")])

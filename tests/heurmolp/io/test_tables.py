@@ -1,0 +1,256 @@
+"""Models and points as tables, in the layouts that people type and spreadsheets save."""
+
+import csv
+import io
+import tracemalloc
+import warnings
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+
+import heurmolp as hm
+from exact.files import workbooks
+from heurmolp.cli import main
+from heurmolp.io import read_points
+from heurmolp.studies.markup import as_csv
+from tests.heurmolp.io.test_model_files import assert_same, random_model
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+WORKSHOP = hm.MOLP.from_ranges(
+    [[3.5, 4], [1, 0]],
+    [[6, 10], [0, 1]],
+    [None, 1],
+    [1200, None],
+    upper=[7, None],
+    sense=["max", "min"],
+    integrality=[0, 1],
+    name="a",
+    objective_names=["profit", "waste"],
+    variable_names=["chairs", "tables"],
+    row_names=["timber", "order"],
+)
+TYPED = """Workshop plan, 2030
+
+,chairs,tables,,
+profit,3.5,4,max,
+waste,1,,min,
+timber,6,10,<=,1200
+order,,1,>=,1
+upper bound,7,,,
+integer,,yes,,
+"""
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def saved(content, name="a.csv"):
+        if name.endswith("xlsx"):
+            book = openpyxl.Workbook()
+            for row in csv.reader(io.StringIO(content)):
+                book.active.append([float(cell) if cell.replace(".", "").isdigit() else cell or None for cell in row])
+            book.save(tmp_path / name)
+        else:
+            (tmp_path / name).write_text(content, encoding="utf-8")
+        return tmp_path / name
+
+    return saved
+
+
+def computed(path, value):
+    """Store a value with each formula, as a spreadsheet does."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, data in parts.items():
+            archive.writestr(name, data.replace(b"<v />", b"<v></v>").replace(b"<v></v>", b"<v>%d</v>" % value))
+    return path
+
+
+LAYOUTS = [
+    TYPED,
+    TYPED.replace("1200", '"1,200.0"').replace("<=", "≤").replace(">=", "at least"),
+    TYPED.replace(",", ";").replace("3.5", "3,5").replace("1200", "1.200"),
+    "\n".join("," + line for line in TYPED.splitlines()),
+    TYPED.replace("<=,1200", "<= 1200").replace(">=,1", ">=1").replace("upper bound", "Max"),
+    TYPED.replace("timber", "Constraints\n,chairs,tables\ntimber").replace("profit", "unit,pcs,pcs\nprofit"),
+    "name,type,chairs,tables,rhs\nprofit,maximise,3.5,4\nwaste,MIN,1,0\ntimber,<=,6,10,1200\norder,>=,0,1,1\n"
+    "ub,,7,inf\ninteger,,0,1",
+    "row,chairs,tables,relation,limit,comment\nMaximize profit,$3.50,$4\nwaste (min),100%,-\n"
+    "timber,6,10,<=,1 200,from 2029\norder,,1,>=,1,\nupper,7\ntype,continuous,integer",
+    "kind,name,unit,chairs,tables,,\nmax,profit,EUR,3.5,4\nmin,waste,kg,1\nconstraint,timber,m3,6,10,<=,1200\n"
+    "constraint,order,,,1,>=,1\nbound,upper,,7\n,integer,,,x",
+]
+
+
+@pytest.mark.parametrize("content", LAYOUTS, ids=range(len(LAYOUTS)))
+def test_layouts_of_a_model(saved, content):
+    assert_same(WORKSHOP, hm.read(saved(content)))
+    if ";" not in content:
+        assert_same(WORKSHOP, hm.read(saved(content, "a.xlsx")))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("6,10", "6,1O", r"'1O' is not a number \(cell C6"),
+        ("3.5,4", "#REF!,4", "cell B4"),
+        ("<=", "", "expected min, max.*cell D6"),
+        ("<=", "<>", "not '<>'.*cell D6"),
+        ("1200", "lots", "cell E6"),
+        ("yes", "maybe", "cell C9"),
+        ("tables", "chairs", "two variables.*cell C3"),
+        ("tables", "", "no variable's name.*cell C3"),
+        ("integer,,yes", "upper,,3", "already gave"),
+        ("upper bound", "capacity", "expected min, max"),
+    ],
+)
+@pytest.mark.parametrize("name", ["a.csv", "a.xlsx"])
+def test_a_bad_cell_is_named(saved, name, old, new, message):
+    with pytest.raises(hm.InputError, match=message):
+        hm.read(saved(TYPED.replace(old, new), name))
+
+
+def test_formulas(saved):
+    path = saved(TYPED.replace("1200", "=600*2"), "a.xlsx")
+    with pytest.raises(hm.InputError, match=r"no stored value.*cell E6"):
+        hm.read(path)
+    assert_same(WORKSHOP, hm.read(computed(path, 1200)))
+    with pytest.raises(hm.InputError, match="no stored value"):
+        hm.read(computed(saved(TYPED.replace("1200", "=600*2"), "a.xlsx"), 0))
+
+
+def test_a_solvers_column_of_totals_is_no_variable(saved):
+    total = "=SUMPRODUCT(B2:C2)"
+    content = (
+        f",chairs,tables,Wood\nvalue,2,3\nprofit,3.5,4,{total},max\nwaste,1,,{total},min\n"
+        f"timber,6,10,{total},<=,1200\norder,,1,{total},>=,1\nupper,7\ninteger,,yes"
+    )
+    assert_same(WORKSHOP, hm.read(computed(saved(content, "a.xlsx"), 19)))
+    with pytest.warns(UserWarning, match="cell D1.*totals"):
+        assert_same(WORKSHOP, hm.read(saved(content.replace("Wood", "Total").replace(total, "19"))))
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.xlsx", "a.csv.xz"])
+def test_round_trips(tmp_path, name):
+    for seed in range(25):
+        p = random_model(seed, integer=True)
+        hm.write(p, tmp_path / name)
+        assert_same(p, hm.read(tmp_path / name))
+
+
+@pytest.mark.parametrize(
+    "word", ["max", "total", "=A1", "upper", "<=", "12", "name", "#1", "x (variable)", "max a", "-"]
+)
+@pytest.mark.parametrize("name", ["a.csv", "a.xlsx"])
+def test_names_that_look_like_syntax(tmp_path, name, word):
+    p = WORKSHOP.replace(**{f"{kind}_names": ["é", word] for kind in ("objective", "variable", "row")})
+    hm.write(p, tmp_path / name)
+    assert_same(p, hm.read(tmp_path / name))
+    if name == "a.xlsx":
+        assert "f" not in {cell.data_type for row in openpyxl.load_workbook(tmp_path / name).active for cell in row}
+    else:
+        text = (tmp_path / name).read_text(encoding="utf-8")
+        assert text.startswith("\ufeff") and ",=" not in text and "\n=" not in text
+
+
+def test_convert_gives_a_template_and_fronts_save_as_workbooks(tmp_path):
+    model, front = str(tmp_path / "m.xlsx"), str(tmp_path / "f.xlsx")
+    assert main(["convert", "example:thesis-3.1", model]) == 0
+    assert_same(hm.example("thesis-3.1"), hm.read(model))
+    assert main(["solve", model, "-m", "benson", "-qo", front]) == 0
+    np.testing.assert_array_equal(hm.load_front(front).F, hm.solve(hm.read(model), "benson").F)
+
+
+def test_a_studys_text_stays_text():
+    assert as_csv([{"é": "=1+1", "b": -2.5}], ["é", "b", "c"]) == "\ufeffé,b,c\n'=1+1,-2.5,"
+
+
+def test_huge_tables_are_refused_in_little_memory(saved, tmp_path, monkeypatch):
+    with zipfile.ZipFile(tmp_path / "a.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", b"<c/>" * 2_100_000)
+    for path in (tmp_path / "a.xlsx", saved("," * 4_100_000)):
+        tracemalloc.start()
+        with pytest.raises(hm.InputError, match="limit"):
+            hm.read(path)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert peak < 30e6
+    book = openpyxl.Workbook()
+    book.active["XFD9"] = 1
+    book.save(tmp_path / "a.xlsx")
+    monkeypatch.setattr(workbooks, "MAX_CELLS", 10_000)
+    with pytest.raises(hm.InputError, match="limit"):
+        hm.read(tmp_path / "a.xlsx")
+
+
+POINTS = [[12000, 1100.5], [6000, 520], [20000, 2300]]
+ROWS = "base,12000,1100.5\nlean,6000,520\nbig,20000,2300\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *("plan,a,b\n" + ROWS.replace("lean", label) for label in ("2030 plan", "+10%", "", "#2", "2030", "NA", "a;b")),
+        "plan,a,b\n#1,12000,1100.5\n#2,6000,520\n#3,20000,2300",
+        "Results, June\n\nplan,a,b\n" + ROWS,
+        "Seed,7\nplan,a,b\n" + ROWS,
+        "3\nplan,a,b\n" + ROWS,
+        "plan,a,b\n,EUR,kg\n" + ROWS,
+        "plan,a,b\n-,[€/a],\n" + ROWS,
+        "plan,a,b,comment\n" + ROWS.replace("520", "520,too low, said 3 of us"),
+        "a,why,b\n12000,as 2020,1100.5\n6000,,520\n20000,why not,2300",
+        'a,b\n"12,000","1,100.5"\n"6,000",520\n"20,000","2,300"',
+        "a;b\n12.000;1.100,5\n6.000;520\n20.000;2.300",
+        "a\tb\n12 000\t1 100,5\n6 000\t520\n20 000\t2 300",
+        "sep=;\na;b\n12'000;1'100.5\n6'000;520\n20'000;2'300",
+        ",,\n,a,b\n,12000,1100.5\n,6000,520\n,20000,2300",
+        "3 points\na b\n12000 1100.5\n6000 520\n20000 2300",
+    ],
+)
+def test_tables_of_points(saved, content):
+    names, points = read_points(saved(content))
+    assert (names, points.tolist()) == (("a", "b"), POINTS)
+
+
+@pytest.mark.parametrize("header", [",0,1", ",1,2", "plan,2030,2040", "3", "3 points", "Results"])
+def test_numbered_columns_and_count_lines(saved, header):
+    rows = ROWS if "," in header else "12000,1100.5\n6000,520\n20000,2300"
+    assert read_points(saved(f"{header}\n{rows}"))[1].tolist() == POINTS
+    assert read_points(saved(f"{header}\n{rows}", "a.xlsx"))[1].tolist() == POINTS
+
+
+@pytest.mark.parametrize("extra", ["Total,38000,3920.5", "Source: us", "idle,,"])
+def test_no_row_is_dropped_without_a_word(saved, extra):
+    with pytest.warns(UserWarning, match="line 5: skipped"):
+        assert read_points(saved(f"plan,a,b\n{ROWS}{extra}"))[1].tolist() == POINTS
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("520", "52O", r"line 3: '52O' is not a number \(cell C3"),
+        ("12000", "n/a", "cell B2"),
+        ("6000", "", "cell B3"),
+        ("6000", "6,000", "line 3: expected 3 values"),
+        ("lean", '"lean', "line 3: a quotation mark"),
+    ],
+)
+def test_an_error_names_the_right_cell(saved, old, new, message):
+    with pytest.raises(hm.InputError, match=message):
+        read_points(saved("plan,a,b\n" + ROWS.replace(old, new)))
+
+
+@pytest.mark.parametrize("load", [hm.read, read_points])
+def test_damage_gives_a_table_or_an_input_error(saved, load):
+    rng = np.random.default_rng(0)
+    for _ in range(400):
+        cells = rng.choice([*LAYOUTS, "plan,a,b\n" + ROWS]).split(",")
+        for place in rng.integers(len(cells), size=3):
+            cells[place] = rng.choice(["", "\n", "max", "<=", "1", "#", "=", "inf", "upper", "1e999", "²", "٣", "'"])
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                assert load(saved(",".join(cells[: rng.integers(len(cells) * 3)])))
+        except hm.InputError as error:
+            assert "a.csv" in str(error)

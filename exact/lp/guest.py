@@ -1,0 +1,38 @@
+"""HiGHS, run so that it starts no thread and leaves the caller's own use of it as it was.
+
+HiGHS keeps a pool of threads for each thread that calls it. A pool of another size than the one asked for is an error,
+and one that a forked process has inherited never answers. We use the cores by solving several LPs at once instead.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any
+
+import highspy
+
+
+def new_highs() -> Any:
+    """Typed loosely, since highspy's stubs lag behind its methods."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    return highs
+
+
+def run_highs(highs: Any, method: str = "run", *arguments: Any) -> Any:
+    """Call a method of ``highs`` that solves something."""
+    threads = highs.getThreadSchedulerNumThreads()
+    if threads > 1:  # the caller's pool
+        with ThreadPoolExecutor(1) as elsewhere:
+            return elsewhere.submit(run_highs, highs, method, *arguments).result()
+    try:
+        return getattr(highs, method)(*arguments)
+    finally:
+        if not threads:
+            highs.resetThreadScheduler(True)
+
+
+@cache
+def has_hipo() -> bool:
+    """Whether HiGHS's factorising interior method is installed; it comes with ``highspy[extras]``."""
+    return bool(new_highs().setOptionValue("solver", "hipo") == highspy.HighsStatus.kOk)

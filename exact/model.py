@@ -189,7 +189,7 @@ class MOLP:
         When ``C`` changes the number of objectives, their names, constants and priorities start afresh. So does the
         sense, which must then be given unless it was the same for all.
         """
-        state = {"priorities": None} | self.__getstate__()
+        state: dict[str, Any] = {"priorities": None} | self.__getstate__()
         for key in changes:
             checks.one_of(key, state, "field")
         if "C" in changes and len(_objectives(changes["C"])) != self.n_objectives:

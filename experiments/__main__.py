@@ -8,7 +8,17 @@ import heurmolp as hm
 from exact.model import has_cone
 from experiments import common
 
-BENCHMARKS = ("exact", "efficient_set", "heuristics", "scaling", "integer", "preferred", "workers", "thesis")
+BENCHMARKS = (
+    "exact",
+    "efficient_set",
+    "heuristics",
+    "pymoo_problems",
+    "scaling",
+    "integer",
+    "preferred",
+    "workers",
+    "thesis",
+)
 
 
 def suited_to(problem: hm.MOLP) -> tuple[str, ...]:

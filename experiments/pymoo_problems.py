@@ -27,7 +27,7 @@ def true_front(name: str) -> np.ndarray:
         angles = np.linspace(0, np.pi / 2, 1500)
         X = np.sqrt(1 + 1e-9 + 0.1 * np.cos(16 * angles))[:, None] * np.c_[np.sin(angles), np.cos(angles)]
     elif name == "osy":  # five line segments
-        ends = [
+        ends: list[tuple[list[float], list[float]]] = [
             ([5, 1, 1, 0, 5, 0], [5, 1, 5, 0, 5, 0]),
             ([5, 1, 1, 0, 1, 0], [5, 1, 5, 0, 1, 0]),
             ([4, 2 / 3, 1, 0, 1, 0], [5, 1, 1, 0, 1, 0]),

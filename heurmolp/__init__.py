@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from heurmolp.heuristics.moppa import MOPPA as MOPPA
     from heurmolp.heuristics.nsga2 import PenaltyNSGA2 as PenaltyNSGA2
     from heurmolp.heuristics.termination import GapTermination as GapTermination
+    from heurmolp.interop.cvxpy_model import from_cvxpy as from_cvxpy
     from heurmolp.interop.deap_tools import deap_toolbox as deap_toolbox
     from heurmolp.interop.highs_model import from_highs as from_highs
     from heurmolp.interop.linopy_model import from_linopy as from_linopy
@@ -63,6 +64,7 @@ _HOMES = {
     "deap_toolbox": "heurmolp.interop.deap_tools",
     "efficient_faces": "heurmolp.efficiency",
     "example": "heurmolp.examples",
+    "from_cvxpy": "heurmolp.interop.cvxpy_model",
     "from_highs": "heurmolp.interop.highs_model",
     "from_linopy": "heurmolp.interop.linopy_model",
     "from_pulp": "heurmolp.interop.pulp_model",

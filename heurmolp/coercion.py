@@ -10,6 +10,8 @@ from exact.front import Front
 from exact.model import MOLP
 from heurmolp.metrics.indicators import as_points
 
+_NEGATED_MISFIT = 0.25  # in ranges outside the reference's; nearer points pass for merely poor ones
+
 
 def unwrapped(value: Any, problem: MOLP | None = None) -> Any:
     """A pymoo result or DEAP population as a front, and named columns in the problem's order."""
@@ -40,6 +42,23 @@ def as_front(value: Any, name: str, sense: tuple[str, ...] | None = None) -> Fro
     if value.method or "max" in value.sense:  # otherwise the senses were never stated
         raise InputError(f"{name} has the senses {', '.join(value.sense)}, but {', '.join(sense)} are expected")
     return replace(value, sense=sense)
+
+
+def point_caveats(front: Front, reference: Front) -> list[str]:
+    """Sentences on why points may score badly: there are none, or they keep pymoo's negated maximisations."""
+    if not len(front):
+        return [front.message or "There is no feasible point to score."]
+    maximised = reference.signs < 0
+    if front.X.size or not len(reference) or not maximised.any():
+        return []
+    known, unit = reference.F[:, maximised], reference.scale[maximised]
+    as_given, turned = (
+        np.median((np.maximum(known.min(axis=0) - F, F - known.max(axis=0)) / unit).max(axis=1).clip(0))
+        for F in (front.F[:, maximised], -front.F[:, maximised])
+    )
+    if as_given <= max(_NEGATED_MISFIT, 2 * turned):
+        return []
+    return ["The maximised objectives look negated, as in pymoo's F; pass the result itself, or F * problem.signs."]
 
 
 def in_order_of(problem: MOLP, front: Front) -> Front:

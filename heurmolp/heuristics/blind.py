@@ -18,7 +18,8 @@ def runners(problem: Any, parents: Population, population: Population, lengths: 
     """A runner from each parent, on the scale of the population's differences, so that steps shrink as it converges.
 
     It either strides along the difference of two plants (Storn and Price, 1997), or grafts half the variables of
-    another (Deb and Agrawal, 1995). Polynomial mutation follows, and now and then a leap. ``lengths`` lie between 0 and 1.
+    another (Deb and Agrawal, 1995). Polynomial mutation follows, and now and then a leap.
+    ``lengths`` lie between 0 and 1.
     """
     plants, pool = (np.asarray(each.get("X"), dtype=float) for each in (parents, population))
     mates, others = pool[random.integers(len(pool), size=(2, len(plants)))]

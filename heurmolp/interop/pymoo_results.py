@@ -1,5 +1,6 @@
 """From a pymoo result or a DEAP population to a ``Front``."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,14 @@ from exact.front import Front, Status
 from exact.outcomes.points import by_first_objective
 from exact.run import Run
 from heurmolp.heuristics.ranking import nondominated
-from heurmolp.interop.pymoo_problem import MOLPProblem, Penalized
+from heurmolp.interop.pymoo_problem import MOLPProblem, has_same_variables, is_molp_problem, unwrapped_problem
 
 
 def to_front(result: Any) -> Front:
     """The feasible nondominated points of a pymoo ``Result``, from any algorithm, or of a DEAP population.
 
-    For a model of ours the objectives are in its own sense, with its names, and without any penalty.
+    For a model of ours the objectives are in its own sense, with its names, and without any penalty
+    or other wrapper. Of mixed variables, those that are numbers are kept, by name.
     """
     members = getattr(result, "items", result)  # a hall of fame keeps its list there
     if isinstance(members, list | tuple) and members and all(hasattr(one, "fitness") for one in members):
@@ -32,9 +34,9 @@ def to_front(result: Any) -> Front:
     run = Run(getattr(algorithm, "method_name", "") or ("pymoo" if algorithm is None else type(algorithm).__name__))
     if guide:
         run.counts.update(guide.run.counts)
-    problem, best = result.problem, result.opt
-    while isinstance(problem, Penalized):
-        problem = problem.problem
+    problem, best = unwrapped_problem(result.problem), result.opt
+    if not has_same_variables(result.problem, problem):
+        problem = result.problem
     if problem is not result.problem:
         # Under a small penalty, infeasible points can push every feasible one out of the optimum.
         best = _evaluated(problem, [one.X for part in (best, result.pop) if part is not None for one in part])
@@ -71,13 +73,10 @@ def front_of(problem: Any, algorithm: Any, population: Any, run: Run, message: s
     F = np.array([one.F for one in members]).reshape(-1, problem.n_obj)
     kept = nondominated(F)
     kept = kept[by_first_objective(F[kept])]
-    try:
-        X = np.array([members[i].X for i in kept], dtype=float).reshape(-1, problem.n_var)
-    except (TypeError, ValueError):
-        raise InputError("a Front holds numeric variables, and this problem's are not") from None
+    X, names = _numeric_variables(problem, [members[i].X for i in kept])
     status = Status.APPROXIMATE if len(X) else Status.NONE_FOUND
-    if not isinstance(problem, MOLPProblem):
-        return Front(X, F[kept], status, method=run.method, stats={**run.counts, **stats})
+    if not is_molp_problem(problem):
+        return Front(X, F[kept], status, method=run.method, variable_names=names, stats={**run.counts, **stats})
     guide = getattr(algorithm, "_guide", None)
     if guide and guide.obstacle:
         return run.front(problem.molp, None, guide.obstacle, stats=stats)
@@ -91,6 +90,18 @@ def front_of(problem: Any, algorithm: Any, population: Any, run: Run, message: s
         message = "The front is unbounded: these points cover only a part of it, and no gap can be proved."
     proofs = _proofs(guide, F[kept]) if guide else {}
     return run.front(problem.molp, X, status, message=message, stats=stats, **proofs)
+
+
+def _numeric_variables(problem: Any, points: list[Any]) -> tuple[np.ndarray, tuple[str, ...]]:
+    """The points as rows, and the names of mixed variables. A ``Choice`` that is not a number is left out."""
+    if (kinds := getattr(problem, "vars", None)) is not None:
+        keys = [key for key in kinds if all(isinstance(point[key], Real | np.bool_) for point in points)]
+        rows = np.array([[point[key] for key in keys] for point in points], dtype=float)
+        return rows.reshape(len(points), len(keys)), tuple(map(str, keys))
+    try:
+        return np.array(points, dtype=float).reshape(-1, problem.n_var), ()
+    except (TypeError, ValueError):
+        raise InputError("a Front holds numeric variables, and this problem's are not") from None
 
 
 def _proofs(guide: Any, F: np.ndarray) -> dict[str, Any]:

@@ -86,6 +86,7 @@ class _Reader:
             raise tokens.unexpected("Minimize or Maximize")
         self.sense = SECTIONS[tokens.take().lower()]
         self._objectives()
+        keyword = ""
         statements = {
             "rows": self._row,
             "bounds": self._bound,

@@ -28,14 +28,14 @@ _WRITERS = {
     "glpk": re.compile(r"\A\* Problem:.*\n\* Class:"),
     "heurmolp": re.compile(r"\A\* heurmolp format"),
 }
-_HIGHS = re.compile(r"\n(?:    RHS_V     | [A-Z]{2} BOUND     )")  # it leaves no comment, but names its sets so
+_HIGHS_RHS = "\n    RHS_V     "  # HiGHS leaves no comment, but nobody else names the set so
 
 
 def parse(text: str, path: FilePath, *, mop: bool = False) -> dict[str, Any]:
     """The arguments of ``MOLP.from_ranges``. Fixed columns, which allow spaces in names, are the second reading."""
     head, lines = text[:_HEADER_LENGTH], text.rstrip().split("\n")
     writer = next((name for name, mark in _WRITERS.items() if mark.match(head)), "")
-    if not writer and "\nROWS\n N  Obj     \n" in head and _HIGHS.search(text):
+    if not writer and _HIGHS_RHS in text:
         writer = "highs"
     free = _Reader(path, str.split, writer, mop)
     try:

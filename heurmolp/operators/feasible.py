@@ -93,7 +93,7 @@ class FeasibleRepair(_OnRegion, Repair):
 class ScaledChebyshev(Decomposition):
     """For MOEA/D, whose own decompositions see only the largest objective when units differ.
 
-    It is the Chebyshev distance from the ideal point in the objectives' ranges, along each reference direction.
+    It is the augmented weighted Chebyshev distance from the ideal point, measured in the objectives' ranges.
     """
 
     def __init__(self, problem: Any) -> None:
@@ -102,7 +102,7 @@ class ScaledChebyshev(Decomposition):
 
     def _do(self, F: np.ndarray, weights: np.ndarray, **kwargs: Any) -> np.ndarray:
         excess = (F - self.utopian_point) / self.unit
-        return (excess / np.maximum(weights, _LEAST_WEIGHT)).max(axis=1) + _LEAST_WEIGHT * excess.sum(axis=1)
+        return (excess * np.maximum(weights, _LEAST_WEIGHT)).max(axis=1) + _LEAST_WEIGHT * excess.sum(axis=1)
 
 
 def _probability(value: Any) -> float:

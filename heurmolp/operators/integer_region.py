@@ -74,7 +74,7 @@ class IntegerRegion(Region):
         lower, upper = p.lower.copy(), p.upper.copy()
         moves = np.argwhere(np.c_[x - 1 >= lower, x + 1 <= upper] & p.integrality[:, None])
         if not len(moves) or (not p.integrality.all() and random.random() < 0.5):
-            return self.repair(random.uniform(self.problem.xl, self.problem.xu)[None])[0]
+            return self.repair(random.uniform(self.problem.xl, self.problem.xu, (1, len(x))))[0]
         j, rises = random.choice(moves)
         lower[j], upper[j] = (x[j] + 1, upper[j]) if rises else (lower[j], x[j] - 1)
         found = self._nearest_within(x, lower, upper, random.integers(1, 4, len(x)))

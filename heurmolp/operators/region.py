@@ -89,7 +89,7 @@ class Region:
     def _another(self, points: list[np.ndarray], random: np.random.Generator) -> np.ndarray:
         """A mixture of two points in hand, or any feasible point while there is only one."""
         if len(points) == 1:
-            return self.repair(random.uniform(self.problem.xl, self.problem.xu)[None])[0]
+            return self.repair(random.uniform(self.problem.xl, self.problem.xu, (1, self.problem.n_var)))[0]
         first, second = random.choice(len(points), 2, replace=False)
         return along(self.molp, points[first], points[second], random.random() ** 2)
 

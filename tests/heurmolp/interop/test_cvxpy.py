@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import heurmolp as hm
-from heurmolp.interop.cvxpy_model import from_cvxpy
+from heurmolp import from_cvxpy
 
 
 def test_a_linear_model_keeps_its_variables_and_gains_none():

@@ -1,19 +1,24 @@
 """The result of every method."""
 
 import difflib
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from exact import checks
 from exact.errors import InputError
 from exact.files import front_files, sol_files
 from exact.files.text import FilePath
 from exact.model import signs_of
-from exact.tolerances import FLAT_RANGE
+from exact.outcomes.ranges import objective_ranges
+from exact.tolerances import FEASIBILITY, FLAT_RANGE
+
+_BLOCK_VALUES = 1_000_000
 
 
 class Status(StrEnum):
@@ -29,6 +34,31 @@ class Status(StrEnum):
     NUMERICAL_ERROR = "numerical_error"
 
 
+@runtime_checkable
+class RowStore(Protocol):
+    """Stands in for ``X`` where the whole table would be too large to keep."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    def rows(self, indices: np.ndarray) -> np.ndarray:
+        """A new table of these rows. The indices are not negative, and may repeat or be in any order."""
+
+
+class _Variables:
+    """The field ``X``. It takes an array or a store, and gives an array."""
+
+    def __get__(self, front: Any, owner: Any = None) -> np.ndarray:
+        if front is None:
+            raise AttributeError("X")
+        if not isinstance(held := vars(front)["X"], np.ndarray):
+            vars(front)["X"] = held.rows(np.arange(held.shape[0]))
+        return vars(front)["X"]
+
+    def __set__(self, front: Any, value: np.ndarray | RowStore) -> None:
+        vars(front)["X"] = value
+
+
 def _no_rows() -> np.ndarray:
     return np.empty((0, 0))
 
@@ -38,7 +68,8 @@ class Front:
     """Feasible points and what is known about them. Objective values are in the user's own sense and units.
 
     Attributes:
-        X, F: the variables and the objective values, one row a point.
+        X, F: the variables and the objective values, one row a point. A very large ``X`` is built when first
+            read; ``rows``, ``solution``, ``take`` and ``best`` need only a part of it.
         status, message: how the method ended, and a sentence on why when there is more to say.
         sense, objective_names, variable_names: copied from the model.
         rays: the extreme directions of the upper image; a line is two opposite rays.
@@ -58,11 +89,13 @@ class Front:
         edge_points, edge_directions: the unbounded efficient edges, as a row of ``extreme_points`` and a direction.
         segments: on a mixed front, rows ``(i, j)``, each a nondominated segment between two rows of ``F``.
         open_ends: for each row of ``F``, whether it is only a segment's limit and is itself dominated.
+        mixable: whether every mixture of the points is feasible, as in a continuous model. Unless told, a front
+            takes that to hold if it has facets, or if no variable that varies is a whole number throughout.
         history: pairs of seconds and the objective values held at that time.
         stats: seconds, LP solves, pivots, evaluations and seed.
     """
 
-    X: np.ndarray
+    X: np.ndarray  # or a RowStore
     F: np.ndarray
     status: Status = Status.APPROXIMATE
     _: KW_ONLY
@@ -88,11 +121,13 @@ class Front:
     stats: dict[str, Any] = field(default_factory=dict)
     segments: np.ndarray = field(default_factory=_no_rows)
     open_ends: np.ndarray = field(default_factory=_no_rows)
+    mixable: bool | None = None
 
     def __post_init__(self) -> None:
-        X, F = _table(self.X, "X"), _table(self.F, "F")
-        if len(X) != len(F):
-            raise InputError(f"X has {len(X)} rows but F has {len(F)}")
+        X, F = vars(self)["X"], _table(self.F, "F")
+        X = X if isinstance(X, RowStore) else _table(X, "X")
+        if X.shape[0] != len(F):
+            raise InputError(f"X has {X.shape[0]} rows but F has {len(F)}")
         q = F.shape[1]
         vars(self).update(
             X=X,
@@ -117,7 +152,8 @@ class Front:
             outer=_table(self.outer, "outer", q + 1),
             gap=0.0 if self.gap == 0 else self.gap,  # never a negative zero
             distances=_distances(self.distances, len(F)),
-            scale=checks.vector(self.scale, q, "scale") if np.size(self.scale) else ranges_of(F),
+            scale=checks.vector(self.scale, q, "scale") if np.size(self.scale) else objective_ranges(F),
+            mixable=None if self.mixable is None else checks.truth_value(self.mixable, "mixable"),
         )
         for name, count in (("sense", q), ("objective_names", q), ("variable_names", X.shape[1])):
             if len(getattr(self, name)) != count:
@@ -151,15 +187,38 @@ class Front:
 
     def solution(self, index: int) -> dict[str, float]:
         """The variables of one point, by name."""
-        return dict(zip(self.variable_names, self._known_variables()[self._point(index)].tolist(), strict=True))
+        self._require_variables()
+        return dict(zip(self.variable_names, self.rows([self._point(index)])[0].tolist(), strict=True))
+
+    def rows(self, indices: ArrayLike | slice) -> np.ndarray:
+        """``X[indices]`` as a table, without building the rest of ``X``."""
+        held, chosen = vars(self)["X"], self._points(indices)
+        return held[chosen] if isinstance(held, np.ndarray) else held.rows(chosen)
+
+    def take(self, indices: ArrayLike | slice) -> "Front":
+        """Some of the points, by numbers, mask or slice, without the claims that held only for them all."""
+        chosen = self._points(indices)
+        places = np.full(len(self), -1)
+        places[chosen] = np.arange(len(chosen))
+        segments = places[self.segments]
+        kept = ("method", "sense", "objective_names", "variable_names", "scale", "outer", "stats")
+        return Front(
+            self.rows(chosen),
+            self.F[chosen],
+            distances=self.distances[chosen],
+            segments=segments[(segments >= 0).all(axis=1)],
+            open_ends=self.open_ends[chosen],
+            mixable=can_mix(self),
+            **{name: getattr(self, name) for name in kept},
+        )
 
     def variable(self, name: str) -> np.ndarray:
         """The value of one variable at each point."""
-        X = self._known_variables()
+        self._require_variables()
         if not isinstance(name, str) or name not in self._columns:
             close = difflib.get_close_matches(str(name), self.variable_names, n=1)
             raise InputError(f"unknown variable {name!r}" + (f" (did you mean {close[0]!r}?)" if close else ""))
-        return X[:, self._columns[name]].copy()
+        return np.concatenate([np.empty(0), *(block[:, self._columns[name]].copy() for block in blocks_of(self))])
 
     def to_dataframe(self) -> Any:
         """A pandas table with a row for each point: the objectives, then the variables.
@@ -186,15 +245,20 @@ class Front:
 
     def _point(self, index: int) -> int:
         if not len(self):
-            raise InputError(f"this front has no points; its status is {self.status}")
+            raise InputError(f"this front has no points; its status is {self.status}. {self.message}".rstrip(". "))
         if checks.whole_number(index, "index", -len(self)) >= len(self):
             raise InputError(f"index must be less than {len(self)}, the number of points, not {index}")
         return index % len(self)
 
-    def _known_variables(self) -> np.ndarray:
-        if not self.X.shape[1]:
+    def _points(self, indices: Any) -> np.ndarray:
+        try:
+            return np.arange(len(self))[indices if isinstance(indices, slice) else np.ravel(indices).tolist()]
+        except (IndexError, TypeError, ValueError) as error:
+            raise InputError(f"indices must pick from the front's {len(self)} points ({error})") from None
+
+    def _require_variables(self) -> None:
+        if not self.variable_names:
             raise InputError("this front holds objective values only, and no variables")
-        return self.X
 
     def _known_incidence(self) -> np.ndarray:
         if not len(self.incidence):
@@ -216,6 +280,33 @@ class Front:
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", gap={self.gap:.2g}"
         return f"Front({len(self)} points, {self.F.shape[1]} objectives, {self.status}, method={self.method!r}{gap})"
+
+
+Front.X = _Variables()  # type: ignore[assignment]  # only now, or the dataclass would take it for a default
+
+
+def changed(front: Front, **changes: Any) -> Front:
+    """``dataclasses.replace``, which would build all of ``X`` from a store."""
+    return replace(front, **{"X": vars(front)["X"]} | changes)
+
+
+def blocks_of(front: Front) -> Iterator[np.ndarray]:
+    """All of ``X``, a few rows at a time."""
+    size = 1 + _BLOCK_VALUES // (len(front.variable_names) + 1)
+    return (front.rows(slice(start, start + size)) for start in range(0, len(front), size))
+
+
+def can_mix(front: Front) -> bool:
+    """``front.mixable``, or where that is not known, whether the front itself shows it."""
+    if front.mixable is not None:
+        return front.mixable
+    if len(front.facets) or len(front.segments) or not (len(front) and front.variable_names):
+        return bool(len(front.facets)) and not len(front.segments)
+    first, whole, varies = front.rows(0), True, False
+    for block in blocks_of(front):
+        whole &= (abs(block - np.round(block)) <= FEASIBILITY).all(axis=0)
+        varies |= (abs(block - first) > FEASIBILITY).any(axis=0)
+    return not np.any(whole & varies)
 
 
 def ranges_of(F: np.ndarray) -> np.ndarray:

@@ -10,13 +10,22 @@ from exact.errors import InputError
 from exact.files.atomic import check_writable
 from exact.model import MOLP
 
-MODEL_HELP = "a .vlp, .lp, .mps or .mop file, gzipped or not, or example:NAME"
+MODEL_HELP = "an .lp, .mps, .mop, .vlp, .xlsx or .csv file, or example:NAME"
 
 
 def add_model(parser: ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help=MODEL_HELP)
+    add_more_files(parser)
     parser.add_argument("--relax", action="store_true", help="treat integer variables as continuous")
     add_objectives(parser)
+
+
+def add_more_files(parser: ArgumentParser) -> None:
+    parser.add_argument("more", nargs="*", default=[], metavar="MORE", help="the same model with other objectives")
+
+
+def model_files(args: Namespace) -> list[str]:
+    return [args.model, *getattr(args, "more", ())]
 
 
 def add_objectives(parser: ArgumentParser) -> None:
@@ -85,7 +94,7 @@ def add_streams(parser: ArgumentParser) -> None:
 
 
 def load_model(args: Namespace) -> MOLP:
-    problem = hm.read(args.model, objectives=args.objective)
+    problem = hm.read(model_files(args), objectives=args.objective)
     return problem.relaxed() if args.relax else problem
 
 

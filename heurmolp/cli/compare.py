@@ -38,7 +38,7 @@ def run(args: Namespace) -> int:
         check_picture_path(args.plot)
     if args.report is not None:
         check_report(args.report)
-    arguments.check_outputs([args.plot, args.report], [args.model, args.reference])
+    arguments.check_outputs([args.plot, args.report], [*arguments.model_files(args), args.reference])
     problem = arguments.load_model(args)
     comparison = hm.compare(
         problem,

@@ -7,7 +7,7 @@ import numpy as np
 
 import heurmolp as hm
 from exact.model import MOLP, has_cone
-from heurmolp.cli.arguments import MODEL_HELP, add_objectives
+from heurmolp.cli.arguments import MODEL_HELP, add_more_files, add_objectives, model_files
 from heurmolp.cli.streams import Exit, show, show_json
 from heurmolp.examples import EXAMPLES
 from heurmolp.generators import FAMILIES
@@ -17,6 +17,7 @@ from heurmolp.terminal import definitions, number, table
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("model", nargs="?", metavar="MODEL", help=MODEL_HELP)
+    add_more_files(parser)
     add_objectives(parser)
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
@@ -31,7 +32,7 @@ def run(args: Namespace) -> int:
         sections = (f"{kind.capitalize()}\n{definitions([*entries.items()])}" for kind, entries in catalogue.items())
         show_json(catalogue) if args.json else show("\n\n".join(sections))
     else:
-        facts = _facts(hm.read(args.model, objectives=args.objective))
+        facts = _facts(hm.read(model_files(args), objectives=args.objective))
         show_json(facts) if args.json else show(_describe(facts))
     return Exit.OK
 

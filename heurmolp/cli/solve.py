@@ -44,7 +44,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="the objective values to aim for; write --target=-1,2 when the first is negative",
     )
     arguments.add_options(parser)
-    parser.add_argument("-o", "--out", metavar="FILE", help="save the front as .npz, .json, .csv or NAME_img_p.sol")
+    parser.add_argument(
+        "-o", "--out", metavar="FILE", help="save the front as .npz, .json, .csv, .xlsx or NAME_img_p.sol"
+    )
     parser.add_argument("--plot", metavar="FILE", help="draw the front as .png, .svg or .pdf")
     arguments.add_streams(parser)
 
@@ -53,7 +55,7 @@ def run(args: Namespace) -> int:
     names = ("time_limit", "generations", "size", "seed", "tol", "start", "checkpoint", "resume", "weights", "target")
     options = arguments.method_options(args, *names)
     outputs = output_paths(args)
-    arguments.check_outputs([*outputs, args.checkpoint], [args.model, args.start])
+    arguments.check_outputs([*outputs, args.checkpoint], [*arguments.model_files(args), args.start])
     arguments.check_outputs(outputs, [args.resume])
     problem = arguments.load_model(args)
     if args.start is not None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from exact.errors import InputError
 from exact.files.cells import Grid, Row, are_units, read_grid
-from exact.files.numerals import Numerals, is_number
+from exact.files.numerals import Numerals, is_number, may_hide_thousands
 from exact.files.text import FilePath, stem_and_extension
 from exact.files.workbooks import read_workbook
 
@@ -23,6 +23,7 @@ _LABEL_TITLE = re.compile(
 )
 _COUNTED = re.compile(r"(n|count|size|(number of )?(points|solutions|rows|vertices)):?", re.IGNORECASE)
 _SUMMARY = re.compile(r"total|sum|mean|average|median", re.IGNORECASE)
+_NEARLY_NUMBER = re.compile(r"[-+]?\d[\d.,]*+\s?([A-Za-z]{1,3}|-)|[$€£¥ ]*+\([$€£¥]?\d[\d.,]*+\)")
 _MARKED = re.compile(r".*\((min|max|variable|front)\)", re.IGNORECASE | re.DOTALL)
 
 
@@ -275,14 +276,15 @@ class _Table:
         if all(map(_MISSING.fullmatch, words)):
             return True
         if len(words) == len(cells):
-            return all(re.fullmatch(r"[-+]?\d[\d.,]*\s?[A-Za-z]{1,3}", cell) for cell in words) and column > self.first
+            return all(map(_NEARLY_NUMBER.fullmatch, words)) and column > self.first
         return not (
             (column == self.first and 2 * len(words) > len(cells)) or (all_known and column not in self.pattern)
         )
 
     def _values(self, body: list[Row], columns: list[int]) -> np.ndarray:
         cells = [row.cell(column) for row in body for column in columns]
-        values = None if self.grid.delimiter == ";" else _floats(cells)
+        doubtful = self.grid.delimiter == ";" or may_hide_thousands(cells, self.grid.delimiter)
+        values = None if doubtful else _floats(cells)
         if values is None:
             numerals, values = Numerals(cells, self.grid.delimiter), np.empty(len(cells))
             for index, cell in enumerate(cells):

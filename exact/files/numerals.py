@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _MONEY = r"(?:[$€£¥]\s?)?"
 _SIGN = r"[-+\N{MINUS SIGN}\N{EN DASH}]?"
@@ -18,6 +18,7 @@ _DIGITS = {
     ".": re.compile(r"(\d*+|[1-9]\d{0,2}(,\d{3})++|[1-9]\d?(,\d\d)+,\d{3})(\.\d*+)?"),
     ",": re.compile(r"(\d*+|[1-9]\d{0,2}(\.\d{3})++)(,\d*+)?"),
 }
+_PADDED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}\.\d\d0(?![\d.,eE])")
 
 
 class Stored(str):
@@ -28,6 +29,15 @@ class Stored(str):
 
 def is_number(cell: str) -> bool:
     return bool((found := _NUMBER.fullmatch(cell)) and _marks(found[3])) or bool(_NOT_FINITE.fullmatch(cell))
+
+
+def may_hide_thousands(cells: Iterable[str], delimiter: str) -> bool:
+    """Whether ``1.500`` may be 1500: only a fixed format pads a decimal, and no such format shows in the table."""
+    if delimiter in (",", " ") or not _PADDED.search(text := " ".join(cells)):
+        return False
+    return not re.search(r"(?:\b0|\d{4})\.\d{3}\b", text) and not all(
+        re.search(r"\.\d{3}$", cell) for cell in text.split() if is_number(cell)
+    )
 
 
 def _marks(digits: str) -> str:
@@ -45,13 +55,14 @@ class Numerals:
     ``doubts`` gathers the cells that were read by custom alone, each with a sentence that gives both readings.
     """
 
-    def __init__(self, cells: Iterable[str], delimiter: str) -> None:
+    def __init__(self, cells: Sequence[str], delimiter: str) -> None:
         spellings = (_NUMBER.fullmatch(cell) for cell in cells if type(cell) is str and ("," in cell or "." in cell))
         digits = [found[3] for found in spellings if found]
         self.shown = {marks for marks in map(_marks, digits) if len(marks) == 1}
         self.delimiter = delimiter
         # Nobody writes 12,000 for twelve.
         self.round = any(each.endswith(",000") for each in digits)
+        self.padded = may_hide_thousands(cells, delimiter)
         self.doubts: dict[str, str] = {}
 
     def read(self, cell: str, *, allow_infinite: bool = False) -> float:
@@ -85,13 +96,14 @@ class Numerals:
         comma = "," in digits
         if has_exponent or not (comma or "." in digits):
             return "," if comma else "."
-        if len(self.shown) == 1:
+        padded = self.padded and "," not in self.shown and bool(_PADDED.fullmatch(digits))
+        if len(self.shown) == 1 and not padded:
             return next(iter(self.shown))
         whole, fraction = re.sub("[.,]", "", digits), digits.replace(",", ".")
         if comma and (self.shown or self.delimiter != ",") and not (self.round and self.delimiter != ";"):
             raise ValueError(f"{cell[:40]!r} may be {whole} or {fraction}; write one of those")
         if comma and not self.round:
             self.doubts[cell] = f"{cell!r} is read as {whole}, and not as {fraction}"
-        elif not comma and (self.shown or self.delimiter == ";"):
+        elif not comma and (padded or self.shown or self.delimiter == ";"):
             self.doubts[cell] = f"{cell!r} is read as a decimal, and not as {whole}"
         return "."

@@ -36,18 +36,22 @@ class Layout:
         place = max(range(start), key=self._merit_as_header)
         self.above, self.header, self.body = grid.rows[:place], grid.rows[place], grid.rows[place + 1 :]
         self.relation = self._relation_column()
-        self.right_side: int | None = None
         self.settings: dict[str, int] = {}
         columns = range(max(len(self.header.cells), max(self.cells) + 1))
-        left = [k for k in columns if self.relation is None or k < self.relation]
-        first = next((k for k in left if self._is_variable(k, True)), None)
+        # These two are known by their titles, wherever they stand.
+        named = [k for k in columns if words.NAME.fullmatch(self.header.cell(k)) and self._holds_text(k)]
+        self.right_side = next((k for k in columns if words.PLAIN_RIGHT_SIDE.fullmatch(self.header.cell(k))), None)
+        unknown = [k for k in columns if k not in (*named[:1], self.right_side, self.relation)]
+        left = [k for k in unknown if self.relation is None or k < self.relation]
+        first = next((place for place, k in enumerate(left) if self._is_variable(k, True)), None)
         if first is None:
-            self._assign_after_relation([k for k in columns if k not in left and k != self.relation])
+            self._assign_after_relation(unknown[len(left) :])
         else:
-            self._assign_before_relation(left[first:], columns[len(left) + 1 :])
+            self._assign_before_relation(left[first:], unknown[len(left) :])
         if not self.variables:
             raise grid.error(self.header, None, "expected the names of the variables across this row")
         self.labels = [k for k in range(self.variables[0]) if k not in (self.relation, self.right_side)]
+        self.labels += [k for k in named[:1] if k > self.variables[0] and k != self.relation]
         for column in self.variables:
             if not self.header.cell(column):
                 raise grid.error(self.header, column, "this column has numbers, but no variable's name")
@@ -69,18 +73,22 @@ class Layout:
                 return counts.most_common(1)[0][0]
         return None
 
+    def _holds_text(self, column: int) -> bool:
+        cells = self.cells.get(column, [])
+        return 2 * sum(not _is_entry(cell) for cell in cells) > len(cells)
+
     def _is_variable(self, column: int, leading: bool) -> bool:
         """``leading`` columns, left of every variable, may number the rows or hold any text."""
         title, cells = self.header.cell(column), self.cells.get(column, [])
         if leading and (words.LABELS.fullmatch(title) and (title or column == min(self.cells))):
             return False
-        if leading and 2 * sum(not _is_entry(cell) for cell in cells) > len(cells):
+        if leading and self._holds_text(column):
             return False
         if cells and all(words.SENSE.fullmatch(cell) for cell in cells):
             return False
         return column in self.numeric or not words.REMARKS.fullmatch(title)
 
-    def _assign_before_relation(self, left: list[int], right: range) -> None:
+    def _assign_before_relation(self, left: list[int], right: list[int]) -> None:
         """The usual layout: coefficients, perhaps their total, the relation and the right side."""
         self.variables = [column for column in left if self._is_variable(column, False)]
         if len(self.variables) > 1 and self._is_total(self.variables[-1]):
@@ -89,7 +97,8 @@ class Layout:
         others = [k for k in right if k in self.numeric and k not in self.settings.values()]
         titled = [k for k in right if words.RIGHT_SIDE.fullmatch(self.header.cell(k))]
         others = [k for k in others if k in titled or not words.REPORTED.fullmatch(self.header.cell(k))]
-        self.right_side = next(iter([k for k in others if k in titled] or others or titled), None)
+        if self.right_side is None:
+            self.right_side = next(iter([k for k in others if k in titled] or others or titled), None)
         inline = any(
             (found := words.RELATION.fullmatch(cell)) and found[2] for cell in self.cells.get(self.relation or 0, ())
         )
@@ -110,7 +119,8 @@ class Layout:
         titled = [k for k in ends if not self.header.cell(k) or words.RIGHT_SIDE.fullmatch(self.header.cell(k))]
         titled.sort(key=lambda k: len(self.header.cell(k)) == 1)  # b may be a variable
         cells = self.cells.get(self.relation or 0, ())
-        if any((found := words.RELATION.fullmatch(cell)) and not found[2] for cell in cells):
+        bare = any((found := words.RELATION.fullmatch(cell)) and not found[2] for cell in cells)
+        if bare and self.right_side is None:
             if not titled:
                 raise InputError(f"{self.grid.place(self.header)}: no column is titled 'right side' or 'rhs'")
             self.right_side = titled[0]

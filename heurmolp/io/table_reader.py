@@ -43,7 +43,7 @@ class _Reader:
         skipped = set(layout.labels)
         cells = (cell for row in layout.body for column, cell in enumerate(row.cells) if column not in skipped)
         self.numerals = Numerals(
-            (cell.lstrip("<>=≤≥ ") if cell[:1] in "<>=≤≥" else cell for cell in cells), grid.delimiter
+            [cell.lstrip("<>=≤≥ ") if cell[:1] in "<>=≤≥" else cell for cell in cells if cell], grid.delimiter
         )
         self.objectives: list[tuple[str, str, dict[int, float], list[float]]] = []
         self.constraints: list[tuple[str, dict[int, float], list[float]]] = []
@@ -96,13 +96,8 @@ class _Reader:
         return sp.csr_array((np.array(values), np.array(columns, dtype=int), starts), (len(rows), len(self.place)))
 
     def _texts(self, row: Row) -> list[str]:
-        """The cells left of the variables."""
-        return [
-            cell for column, cell in enumerate(row.cells[: self.layout.variables[0]]) if cell and self._is_label(column)
-        ]
-
-    def _is_label(self, column: int) -> bool:
-        return column not in (self.layout.relation, self.layout.right_side)
+        """The cells that label the row."""
+        return [cell for column in self.layout.labels if (cell := row.cell(column))]
 
     def _sense(self, row: Row) -> str:
         found = (words.SENSE.fullmatch(cell) for k, cell in enumerate(row.cells) if cell and k not in self.place)

@@ -15,7 +15,7 @@ from exact.files.workbooks import MAX_CELLS, check_workbook_size, write_workbook
 from exact.model import MOLP, has_cone
 from heurmolp.io import table_words as words
 
-_TAKEN_TITLES = (words.LABELS, words.REMARKS, words.TOTAL, words.SENSE, words.RELATION)
+_TAKEN_TITLES = (words.LABELS, words.REMARKS, words.TOTAL, words.PLAIN_RIGHT_SIDE, words.SENSE, words.RELATION)
 _TAKEN_LABELS = (*words.ROW_KINDS.values(), words.SENSE, words.RELATION, words.BLANK)
 _OTHER_LINES = 8  # the most rows, and the most columns, beside those of the model's matrices
 

@@ -79,6 +79,10 @@ LAYOUTS = [
     "ub,,7,inf\ninteger,,0,1",
     "row,chairs,tables,relation,limit,comment\nMaximize profit,$3.50,$4\nwaste (min),100%,-\n"
     "timber,6,10,<=,1 200,from 2029\norder,,1,>=,1,\nupper,7\ntype,continuous,integer",
+    "rhs,sense,chairs,tables,name\n,max,3.5,4,profit\n,min,1,,waste\n1200,<=,6,10,timber\n1,>=,,1,order\n"
+    ",,7,,upper bound\n,,no,yes,integer",
+    "chairs,name,right side,tables,sense\n3.5,profit,,4,max\n1,waste,,,min\n6,timber,1200,10,<=\n,order,1,1,>=\n"
+    "7,upper\nno,integer,,yes",
     "kind,name,unit,chairs,tables,,\nmax,profit,EUR,3.5,4\nmin,waste,kg,1\nconstraint,timber,m3,6,10,<=,1200\n"
     "constraint,order,,,1,>=,1\nbound,upper,,7\n,integer,,,x",
 ]
@@ -112,6 +116,15 @@ def test_a_bad_cell_is_named(saved, name, old, new, message):
         hm.read(saved(TYPED.replace(old, new), name))
 
 
+@pytest.mark.parametrize("delimiter", ";\t")
+def test_a_padded_decimal_may_be_thousands(saved, delimiter):
+    with pytest.warns(UserWarning, match="cell E6: '1.200' is read as a decimal, and not as 1200"):
+        hm.read(saved(TYPED.replace(",", delimiter).replace("1200", "1.200")))
+    with pytest.warns(UserWarning, match="line 2: '1.200' is read as a decimal"):
+        read_points(saved("a,b\n1.200,3.5\n40,7".replace(",", delimiter)))
+    assert read_points(saved("a,b\n1.200,0.500\n40,7".replace(",", delimiter)))[1][0, 0] == 1.2
+
+
 def test_formulas(saved):
     path = saved(TYPED.replace("1200", "=600*2"), "a.xlsx")
     with pytest.raises(hm.InputError, match=r"no stored value.*cell E6"):
@@ -141,7 +154,7 @@ def test_round_trips(tmp_path, name):
 
 
 @pytest.mark.parametrize(
-    "word", ["max", "total", "=A1", "upper", "<=", "12", "name", "#1", "x (variable)", "max a", "-"]
+    "word", ["max", "total", "=A1", "upper", "<=", "12", "name", "#1", "x (variable)", "max a", "-", "rhs"]
 )
 @pytest.mark.parametrize("name", ["a.csv", "a.xlsx"])
 def test_names_that_look_like_syntax(tmp_path, name, word):
@@ -240,6 +253,12 @@ def test_no_row_is_dropped_without_a_word(saved, extra):
 def test_an_error_names_the_right_cell(saved, old, new, message):
     with pytest.raises(hm.InputError, match=message):
         read_points(saved("plan,a,b\n" + ROWS.replace(old, new)))
+
+
+@pytest.mark.parametrize("cell", ["(3.25)", "3.25-", "3 kg"])
+def test_a_column_of_amounts_is_not_skipped_as_text(saved, cell):
+    with pytest.raises(hm.InputError, match="cell B2"):
+        read_points(saved(f"a,b\n1,{cell}\n2,{cell}"))
 
 
 @pytest.mark.parametrize("load", [hm.read, read_points])

@@ -11,11 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exact import checks
+from exact.display import notebook
 from exact.errors import InputError
 from exact.files import front_files, sol_files
 from exact.files.text import FilePath
 from exact.model import signs_of
 from exact.outcomes.ranges import objective_ranges
+from exact.queries.best import Query
 from exact.tolerances import FEASIBILITY, FLAT_RANGE
 
 _BLOCK_VALUES = 1_000_000
@@ -91,6 +93,7 @@ class Front:
         open_ends: for each row of ``F``, whether it is only a segment's limit and is itself dominated.
         mixable: whether every mixture of the points is feasible, as in a continuous model. Unless told, a front
             takes that to hold if it has facets, or if no variable that varies is a whole number throughout.
+        rates: from ``best``, the change in its objective for one more unit of each limit, by name.
         history: pairs of seconds and the objective values held at that time.
         stats: seconds, LP solves, pivots, evaluations and seed.
     """
@@ -122,6 +125,7 @@ class Front:
     segments: np.ndarray = field(default_factory=_no_rows)
     open_ends: np.ndarray = field(default_factory=_no_rows)
     mixable: bool | None = None
+    rates: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         X, F = vars(self)["X"], _table(self.F, "F")
@@ -184,6 +188,32 @@ class Front:
         incidence = self._known_incidence()
         weights = self.facets[incidence[incidence[:, 1] == self._point(index), 0], :-1] * self.signs
         return weights / abs(weights).sum(axis=1, keepdims=True) + 0.0
+
+    def best(self, objective: str | int, limits: Any = None) -> "Front":
+        """The nondominated plan that is best in one objective under limits, as a front of one point.
+
+        ``limits`` is a dict by objective name, or a list with ``None`` for no limit. A limit is the worst value
+        allowed: at most that if the objective is minimised, and at least that if it is maximised. The plan is a
+        mixture of points on a continuous front, lies on a segment or point of a mixed one, and is one of the points of
+        an integer one. The model is not needed.
+
+        ``rates[name]`` is the change in the objective for one more unit of that limit, read as the limit starts to
+        rise: 0 if it does not bind, and infinite at a jump or where no plan is left. A front of points alone has no
+        slopes, so its rates are NaN and ``message`` gives the next step.
+
+        The status is ``complete`` if no feasible plan is better. Otherwise ``message`` says how much better one could
+        be, and ``stats["bound"]`` is the value that none can beat. If the limits cannot be met there is no point, and
+        ``message`` says what can. ``stats`` also has the ``points`` that were mixed, and their ``shares``.
+
+        >>> front = Front([[0, 1], [1, 0]], [[10, 30], [50, 10]], objective_names=("cost", "CO2"), mixable=True)
+        >>> plan = front.best("cost", {"CO2": 15})
+        >>> plan.F.tolist(), plan.solution(0), plan.rates
+        ([[40.0, 15.0]], {'x1': 0.75, 'x2': 0.25}, {'CO2': -2.0})
+        """
+        self._point(0)
+        kept = ("sense", "objective_names", "variable_names", "scale")
+        answer = Query(self, can_mix(self)).best(objective, limits)
+        return Front(**answer, method="best", **{name: getattr(self, name) for name in kept})
 
     def solution(self, index: int) -> dict[str, float]:
         """The variables of one point, by name."""
@@ -276,6 +306,9 @@ class Front:
 
     def __len__(self) -> int:
         return len(self.F)
+
+    def _repr_html_(self) -> str:
+        return notebook.front_table(self)
 
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", gap={self.gap:.2g}"

@@ -36,3 +36,8 @@ WALK_FEASIBILITY = 1e-7  # the walk refuses a step whose violation, in the user'
 WALK_PROGRESS = 1e-8  # it ends when a step changes each objective by less than this share of its first one
 FLAT_PROJECTION = 1e-11  # a gradient that projection shrinks to this share is zero
 OPPOSED = 1e-6  # unit gradients with a convex combination this short cancel
+
+# Queries of a finished front, as shares of each objective's range.
+LIMIT_MET = 1e-9  # a plan may pass a limit by this much
+TIED = 1e-10  # plans this close in one objective are told apart by the others
+NUDGE = 1e-7  # a limit is moved this far to step off a corner before its rate is read

@@ -1,33 +1,16 @@
 """Plain-text tables and numbers."""
 
-import math
 import textwrap
 from collections.abc import Sequence
 
 from rich.cells import cell_len
 
+from exact.display.numbers import counted as counted
+from exact.display.numbers import number as number
 from exact.model import MOLP
 
 WIDTH = 80
 GUTTER = "  "
-
-
-def number(value: float | None, digits: int = 6) -> str:
-    """A short number; ``-`` where there is none.
-
-    >>> [number(value, 3) for value in (0.12345, 12345.6, 1.5e-7, -0.0, None)]
-    ['0.123', '12346', '1.5e-7', '0', '-']
-    """
-    if value is None or math.isnan(value):
-        return "-"
-    text = f"{value + 0.0:.{digits}g}"
-    if "e+" in text and abs(value) < 1e9:
-        return f"{value:.0f}"
-    return text.replace("e-0", "e-").replace("e+0", "e+")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun if count == 1 else noun + 's'}"
 
 
 def paragraph(text: str, indent: str = "") -> str:

@@ -6,7 +6,7 @@ from exact.files.text import FilePath
 from heurmolp.comparison.references import has_pooled_bounds, is_exact, kind_of
 from heurmolp.comparison.report import write_report
 from heurmolp.comparison.runs import Runs, run_record, summary_of
-from heurmolp.comparison.wording import as_text, notes_on
+from heurmolp.comparison.wording import as_html, as_text, notes_on
 from heurmolp.metrics.table import UPPER_BOUNDS
 
 FORMAT_VERSION = 1
@@ -56,6 +56,9 @@ class Comparison(Runs):
         It needs plotly, which the ``report`` extra installs.
         """
         write_report(self, path)
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
 
     def __repr__(self) -> str:
         return as_text(self)

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from itertools import chain
 
+from exact.display import notebook
 from exact.front import Front, Status
 from heurmolp.comparison.references import NO_FRONT, caveat, has_pooled_bounds, is_exact
 from heurmolp.comparison.runs import EFFORT, Runs, summary_of
@@ -30,6 +31,15 @@ def as_text(comparison: Runs) -> str:
     shown = {label: text for label, text in shown.items() if label not in ("Points", "Infeasible")}
     glossary = definitions([*shown.items(), _OWN_GAP])
     return "\n\n".join([*parts, table(table_rows(comparison)), *notes, f"{paragraph(legend(comparison))}\n{glossary}"])
+
+
+def as_html(comparison: Runs) -> str:
+    parts = [notebook.paragraph(note) for note in notes_on(comparison)]
+    if comparison.reference.status not in NO_FRONT:
+        meanings = explanations(comparison)
+        rows = [[*row, meanings.get(row[0], "meaning")] for row in table_rows(comparison)]
+        parts = [notebook.table(rows), *parts, notebook.paragraph(legend(comparison))]
+    return notebook.panel(f"{comparison.problem.name or 'model'}: {model_size(comparison.problem)}", parts)
 
 
 def _metrics(comparison: Runs) -> dict[str, Metric]:
@@ -114,7 +124,7 @@ def _cell(key: str, summary: dict[str, float] | None) -> str:
     median = summary["median"]
     reach = max(summary["max"] - median, median - summary["min"])
     if key in _COUNTS:
-        return f"{median:.0f}" + (f" ±{math.ceil(reach)}" if reach else "")
+        return f"{median:,.0f}" + (f" ±{math.ceil(reach):,}" if reach else "")
     decimals = 2 if key == "seconds" else 4
     if reach < 0.5 * 10**-decimals:
         return _fixed(median, decimals)

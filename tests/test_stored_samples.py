@@ -44,6 +44,33 @@ def test_a_stored_front_opens_whole(name, extension):
         assert plain(getattr(front, field)) == expected, field
 
 
+@pytest.mark.parametrize("extension", ["npz", "json", "csv", "xlsx"])
+def test_segments_and_open_ends_are_stored(extension, tmp_path):
+    stored = hm.load_front(FIXTURES / "fronts" / f"mixed-v2.{extension}")
+    stored.save(tmp_path / f"again.{extension}")
+    for front in (stored, hm.load_front(tmp_path / f"again.{extension}")):
+        assert_feasible_and_true(front, model("mixed"))
+        assert front.F[front.segments].tolist() == [[[0, 6], [3, 3]], [[3, 2], [5, 0]]]
+        assert front.open_ends.tolist() == [False, True, False, False]
+
+
+def test_version_1_has_no_segments():
+    front = hm.load_front(FIXTURES / "fronts" / "integer.npz")
+    assert front.segments.shape == (0, 2) and front.open_ends.tolist() == [False] * len(front)
+
+
+def test_segments_survive_sorting_a_table(tmp_path):
+    header, *rows = (FIXTURES / "fronts" / "mixed-v2.csv").read_text().splitlines()
+    (tmp_path / "a.csv").write_text("\n".join([header, *rows[:0:-1]]))
+    front = hm.load_front(tmp_path / "a.csv")
+    assert front.F[front.segments].tolist() == [[[3, 2], [5, 0]]]
+
+
+def test_a_workbook_says_that_whole_numbers_may_be_mixed(tmp_path):
+    hm.Front(np.eye(2), np.eye(2), mixable=True).save(tmp_path / "a.xlsx")
+    assert hm.load_front(tmp_path / "a.xlsx").mixable
+
+
 def test_the_stored_integer_front_is_the_brute_force_one():
     p = model("integer")
     X = np.array(list(itertools.product((0, 1), repeat=p.n_variables)))

@@ -106,7 +106,9 @@ def _delimiter(lines: list[str]) -> str:
         return next((mark for mark in ";\t|" if sample and mark in sample[-1]), ",")
     likely = [mark for mark, rows in with_numbers.items() if len(rows) >= _MOST_LINES * most]
     commas = (cell for cells in with_numbers[" "] for cell in cells if "," in cell)
-    if likely[0] == "," and " " in likely and all(map(is_number, commas)):
+    titled = any(len(cells) == len(splits[","][-1]) > 1 and not any(map(is_number, cells)) for cells in splits[","][:1])
+    lone = all(sum(map(is_number, cells)) == 1 for cells in with_numbers[" "])  # as in "1,3 kg" under "a,b"
+    if likely[0] == "," and " " in likely and all(map(is_number, commas)) and not (titled and lone):
         return " "  # any commas are inside numbers
     if likely[0] == "\t" and any(re.search(r"\d +-?\d\d?\b|\d  +\d", text) for text in sample) and " " in likely:
         spaced = all(is_number(cell) for cells in with_numbers[" "] for cell in cells)

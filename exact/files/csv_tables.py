@@ -15,6 +15,7 @@ from exact.files.text import FilePath, stem_and_extension
 from exact.files.workbooks import read_workbook
 
 _SAMPLED_ROWS = 25
+_FREE_SPAN, _MOST_SPAN = 200_000, 20  # in cells, and as a multiple of those present; keeps the time linear
 _MISSING = re.compile(r"n/?a|n\.a\.|null|none|[-?.]*|#(N/A|[A-Z/0]+[!?])|=.*", re.IGNORECASE)
 _LABEL_TITLE = re.compile(
     r"(#|id|index|labels?|names?|plans?|scenarios?|case|variant|option|alternative|solution|point|run|method"
@@ -39,6 +40,10 @@ def read_table(path: FilePath, known: Collection[str] = ()) -> tuple[tuple[str, 
     tables = [grid for grid in grids if any(map(_numbers_at, grid.rows[-_SAMPLED_ROWS:]))] or grids[:1]
     if len(tables) > 1:
         warnings.warn(f"{path}: only the sheet {tables[0].sheet!r} is read, and not {tables[1].sheet!r}", stacklevel=2)
+    widths = [len(row.cells) for row in tables[0].rows]
+    if len(widths) * max(widths) > _FREE_SPAN + _MOST_SPAN * sum(widths):
+        longest = tables[0].rows[widths.index(max(widths))]
+        raise tables[0].error(longest, None, f"it has {max(widths):,} cells, and most rows have far fewer")
     return _Table(tables[0], known).read()
 
 
@@ -202,7 +207,7 @@ class _Table:
                 not are_units(titles),
                 len(set(titles) - {""}),
                 following.line == row.line + 1 or not self._is_words(following),  # a gap sets a banner apart
-                place if self.grid.delimiter == " " else -place,
+                place if self.grid.delimiter == " " or len(candidates) > 2 else -place,  # of two, one may hold units
             )
 
         return max(candidates, key=merit)[0]

@@ -17,6 +17,7 @@ from exact.files.csv_tables import read_table
 from exact.files.numerals import is_number
 from exact.files.text import FilePath
 from exact.files.workbooks import check_workbook_size, write_workbook
+from exact.tolerances import FEASIBILITY
 
 STRUCTURE = "front"
 _ROLE = re.compile(rf"(.*?) ?\((min|max|variable|{STRUCTURE})\)", re.DOTALL | re.IGNORECASE)
@@ -30,7 +31,7 @@ def save_csv(front: Any, path: FilePath) -> None:
 
 
 def save_workbook(front: Any, path: FilePath, format: str) -> None:
-    titles, structure = _titles(front)
+    titles, structure = _titles(front, mixable=bool(front.mixable) and _looks_integer(front.X))
     check_workbook_size(path, len(front) + 1, len(titles))
     gap = "none proved" if front.gap is None else f"at most {front.gap:.3g} of the objectives' ranges"
     about = {"format": format, "method": front.method, "status": str(front.status), "gap": gap, "note": front.message}
@@ -41,7 +42,13 @@ def save_workbook(front: Any, path: FilePath, format: str) -> None:
     write_workbook(path, sheets)
 
 
-def _titles(front: Any) -> tuple[list[str], np.ndarray]:
+def _looks_integer(X: np.ndarray) -> bool:
+    """Whether some variable changes, but only by whole numbers, which a reader takes to forbid mixtures."""
+    whole = (abs(X - np.round(X)) <= FEASIBILITY).all(axis=0)
+    return bool((whole & (abs(X - X[:1]) > FEASIBILITY).any(axis=0)).any())
+
+
+def _titles(front: Any, *, mixable: bool = False) -> tuple[list[str], np.ndarray]:
     """The title of every column, and the whole numbers in those that give the structure."""
     titles = [f"{name} ({sense})" for name, sense in zip(front.objective_names, front.sense, strict=True)]
     titles += [name if _is_plain_title(name) else f"{name} (variable)" for name in front.variable_names]
@@ -57,6 +64,8 @@ def _titles(front: Any) -> tuple[list[str], np.ndarray]:
             columns[name][start] = end + 1
     if front.open_ends.any():
         columns["open end"] = front.open_ends
+    if mixable:
+        columns["mixable"] = np.ones(len(front))
     structure = np.array(list(columns.values()), dtype=int).reshape(len(columns), len(front)).T
     return titles + [f"{name} ({STRUCTURE})" for name in columns], structure
 
@@ -91,6 +100,8 @@ def structure_of(path: FilePath, titles: Sequence[str], table: np.ndarray) -> di
         fields["segments"] = np.array(pairs, dtype=int).reshape(-1, 2)
     if "open end" in columns:
         fields["open_ends"] = columns["open end"] != 0
+    if "mixable" in columns:
+        fields["mixable"] = bool(columns["mixable"].all())
     return fields
 
 

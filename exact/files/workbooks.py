@@ -5,6 +5,7 @@ import os
 import re
 import warnings
 import zipfile
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from typing import IO, Any
@@ -17,6 +18,9 @@ from exact.files.text import COMPRESSIONS, FilePath, as_path
 
 MAX_CELLS = 2_000_000
 MAX_UNPACKED_BYTES = 2**27
+_MAX_OTHER_ELEMENTS = 500_000
+_BULK = re.compile(rb"<(?:\w{1,9}:)?(c|si|row)[ >/]")
+_ELEMENTS = {b"c": 3, b"si": 3, b"row": 1}  # the usual most in a cell, a shared text and a row, itself included
 _EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
 _WIDTHS = (10, 40)  # of a column, in characters
 
@@ -60,15 +64,25 @@ def _checked_archive(file: IO[bytes], path: FilePath) -> bool:
             raise too_large
         if any(member.compress_type not in (0, 8) for member in members):  # others unpack without a limit
             raise ValueError("it is neither stored nor deflated")
-        # Counted here because the parser holds a whole row, or all the shared texts, before we see any of it.
-        cells = 0
-        for member in members:
-            with archive.open(member) as part:
-                while chunk := part.read(2**20):
-                    cells += chunk.count(b"<c ") + chunk.count(b"<c>") + chunk.count(b"<c/")
-            _check_cells(path, cells)
+        _check_elements(archive, path)
         with archive.open("xl/workbook.xml") as part:
             return bool(re.search(rb'fullCalcOnLoad="(1|true)"', part.read(2**20)))
+
+
+def _check_elements(archive: zipfile.ZipFile, path: FilePath) -> None:
+    """Count the XML first, because the parser holds a whole row, or all the texts or styles, before we see any."""
+    counts, elements = Counter[bytes](), 0
+    for member in archive.infolist():
+        with archive.open(member) as part:
+            while chunk := part.read(2**20):
+                counts.update(_BULK.findall(chunk))
+                _check_cells(path, max(counts.values(), default=0))
+                elements += chunk.count(b"<") - chunk.count(b"</")
+                if elements > _MAX_OTHER_ELEMENTS + sum(_ELEMENTS[tag] * count for tag, count in counts.items()):
+                    raise InputError(
+                        f"{path} holds more than the limit of {_MAX_OTHER_ELEMENTS:,} styles and other objects; "
+                        "copy the table to a new workbook"
+                    )
 
 
 def _check_cells(path: FilePath, count: int) -> None:

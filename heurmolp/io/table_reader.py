@@ -40,8 +40,8 @@ class _Reader:
     def __init__(self, grid: Grid, layout: Layout) -> None:
         self.grid, self.layout = grid, layout
         self.place = {column: j for j, column in enumerate(layout.variables)}
-        skipped = set(layout.labels)
-        cells = (cell for row in layout.body for column, cell in enumerate(row.cells) if column not in skipped)
+        self.labels = set(layout.labels)
+        cells = (cell for row in layout.body for column, cell in enumerate(row.cells) if column not in self.labels)
         self.numerals = Numerals(
             [cell.lstrip("<>=≤≥ ") if cell[:1] in "<>=≤≥" else cell for cell in cells if cell], grid.delimiter
         )
@@ -97,7 +97,7 @@ class _Reader:
 
     def _texts(self, row: Row) -> list[str]:
         """The cells that label the row."""
-        return [cell for column in self.layout.labels if (cell := row.cell(column))]
+        return [cell for column, cell in enumerate(row.cells) if cell and column in self.labels]
 
     def _sense(self, row: Row) -> str:
         found = (words.SENSE.fullmatch(cell) for k, cell in enumerate(row.cells) if cell and k not in self.place)

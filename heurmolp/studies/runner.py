@@ -80,7 +80,7 @@ def study(
         opened = stack.enter_context(open_workers(workers, executor, scheduler))
         store = Store(stack.enter_context(tempfile.TemporaryDirectory()) if folder is None else folder)
         runner = _Runner(models, store, opened, report)
-        runner.run([*exact_jobs.values(), *jobs], retry)
+        runner.run(list(exact_jobs.values()), jobs, retry)
         fronts = {name: given[name] if name in given else runner.reference(exact_jobs[name], jobs) for name in models}
         runner.score(jobs, fronts)
     notes = [f"{name}: {caveat(front)}" for name, front in fronts.items() if caveat(front)]
@@ -97,8 +97,8 @@ class _Runner:
         self.notes: list[str] = []
         self.began = time.monotonic()
 
-    def run(self, jobs: list[Job], retry: bool) -> None:
-        distinct = {job.key: job for job in jobs}
+    def run(self, exact_jobs: list[Job], jobs: list[Job], retry: bool) -> None:
+        distinct = {job.key: job for job in (*exact_jobs, *jobs)}
         for job in distinct.values():
             record = self.store.read(job)
             if record and record["status"] not in (FAILURES if retry else [CRASHED]):
@@ -109,13 +109,17 @@ class _Runner:
             for job in distinct.values()
             if job.key not in self.records
         ]
-        self._tell(f"{len(self.records)} of {len(distinct)} runs")
+        self._tell(self._count(exact_jobs, jobs))
         for job, outcome in self.workers.outcomes(calls):
             front, versions = outcome.value or (None, tasks.versions())
             status, message = (outcome.failure, outcome.message) if front is None else (front.status, front.message)
             self.records[job.key] = new_record(job, str(status), message, versions, front)
             self.store.write(job, self.records[job.key], front)
-            self._tell(f"{len(self.records)} of {len(distinct)} runs")
+            self._tell(self._count(exact_jobs, jobs))
+
+    def _count(self, exact_jobs: list[Job], jobs: list[Job]) -> str:
+        waiting = "" if all(job.key in self.records for job in exact_jobs) else ", finding the references"
+        return f"{sum(job.key in self.records for job in jobs)} of {len(jobs)} runs{waiting}"
 
     def reference(self, exact_job: Job, jobs: list[Job]) -> Front:
         """The exact front, or else what all the runs of that problem offer in its place."""

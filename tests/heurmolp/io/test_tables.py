@@ -180,10 +180,13 @@ def test_a_studys_text_stays_text():
     assert as_csv([{"é": "=1+1", "b": -2.5}], ["é", "b", "c"]) == "\ufeffé,b,c\n'=1+1,-2.5,"
 
 
+@pytest.mark.slow
 def test_huge_tables_are_refused_in_little_memory(saved, tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "a.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", b"<c/>" * 2_100_000)
-    for path in (tmp_path / "a.xlsx", saved("," * 4_100_000)):
+    with zipfile.ZipFile(tmp_path / "b.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/styles.xml", b"<font/>" * 600_000)
+    for path in (tmp_path / "a.xlsx", tmp_path / "b.xlsx", saved("," * 4_100_000)):
         tracemalloc.start()
         with pytest.raises(hm.InputError, match="limit"):
             hm.read(path)
@@ -198,6 +201,11 @@ def test_huge_tables_are_refused_in_little_memory(saved, tmp_path, monkeypatch):
         hm.read(tmp_path / "a.xlsx")
 
 
+def test_a_few_long_rows_among_many_short_are_refused(saved):
+    with pytest.raises(hm.InputError, match="line 1001: it has 1,000 cells"):
+        read_points(saved("title\n" * 1000 + "1," * 1000))
+
+
 POINTS = [[12000, 1100.5], [6000, 520], [20000, 2300]]
 ROWS = "base,12000,1100.5\nlean,6000,520\nbig,20000,2300\n"
 
@@ -208,6 +216,7 @@ ROWS = "base,12000,1100.5\nlean,6000,520\nbig,20000,2300\n"
         *("plan,a,b\n" + ROWS.replace("lean", label) for label in ("2030 plan", "+10%", "", "#2", "2030", "NA", "a;b")),
         "plan,a,b\n#1,12000,1100.5\n#2,6000,520\n#3,20000,2300",
         "Results, June\n\nplan,a,b\n" + ROWS,
+        "Author,us,all\nDate,today,noon\nplan,a,b\n" + ROWS,
         "Seed,7\nplan,a,b\n" + ROWS,
         "3\nplan,a,b\n" + ROWS,
         "plan,a,b\n,EUR,kg\n" + ROWS,

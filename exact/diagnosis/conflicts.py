@@ -1,0 +1,81 @@
+"""The least change that makes a system feasible, and an irreducible conflict (Chinneck and Dravnieks 1991).
+
+One elastic LP gives both. With a cost on one elastic variable alone, the duals of a basis are one row of its inverse.
+Their support is then dependent, and independent without any one member: irreducible (Gleeson and Ryan 1990). So a
+conflict of thousands of rows needs no LP for each.
+"""
+
+import numpy as np
+import scipy.sparse as sp
+
+from exact.diagnosis.system import Ending, Program, System, feasibility
+from exact.errors import SolverFailure
+from exact.run import Run
+from exact.tolerances import FEASIBILITY, LP_PRIMAL, ROUNDING_RANGE
+
+MOST_FILTERED = 300  # conditions; the deletion filter solves once for each
+_SECONDS_A_MEMBER = 1.0  # a MILP that has lost its bounds may never end
+_LARGEST_DUAL = 1e3
+_EXTREME_SIDE = 1e8  # a side beyond this, or below its inverse, is weighed as if it were that
+
+
+class Elastic:
+    """Each side of the system may give way, at a cost of the share by which it moves."""
+
+    def __init__(self, system: System, integrality: np.ndarray, run: Run) -> None:
+        floors, ceilings = (np.flatnonzero(np.isfinite(side)) for side in (system.lower, system.upper))
+        self.system, self.conditions = system, np.r_[floors, ceilings]
+        self.outwards = np.r_[-np.ones(len(floors)), np.ones(len(ceilings))]
+        self.sides = np.r_[system.lower[floors], system.upper[ceilings]]
+        # The size is split between the entry and the cost, so that neither falls below HiGHS's tolerances.
+        self.root = np.sqrt(np.clip(np.where(self.sides == 0, 1, abs(self.sides)), 1 / _EXTREME_SIDE, _EXTREME_SIDE))
+        count = len(self.sides)
+        give = sp.csr_array((-self.outwards * self.root, (self.conditions, np.arange(count))), (len(system), count))
+        self.columns = system.G.shape[1] + np.arange(count)
+        self.program = Program(sp.hstack([system.G, give]), system.lower, system.upper, integrality, run)
+        self.moves = np.zeros(count)
+
+    def mend(self) -> bool:
+        """Find the least ``moves`` of the sides; false if the system needs none.
+
+        A side of 0 is as a rule a balance or a sign, which no one can change, so those move only if they must.
+        """
+        stated, system = self.sides != 0, self.system
+        # Presolve can do little once everything is elastic, so a first basis comes from the likeliest sides alone.
+        likeliest = stated & ((np.diff(system.G.indptr) > 1) & (system.lower < system.upper))[self.conditions]
+        if not self.program.is_integer and self._ease(likeliest) is Ending.SOLVED and not self.moves.any():
+            return False
+        if self._ease(stated) is not Ending.SOLVED and self._ease(stated | True) is not Ending.SOLVED:
+            raise SolverFailure("HiGHS found no way to mend the model, although there always is one.")
+        return bool(self.moves.any())
+
+    def conflict(self) -> np.ndarray:
+        """After ``mend`` of an LP: a multiplier for each condition, which is zero outside the conflict."""
+        chosen = np.arange(len(self.moves)) == (self.moves / self.root**2).argmax()
+        cost, upper = chosen / self.root, np.where(chosen, np.inf, self.moves / self.root)
+        for _ in range(2):  # the second time with duals so large that the tolerance lets none have the wrong sign
+            self.program.set_columns(self.columns, cost, 0.0, upper)
+            self.program.require_optimum()
+            duals = self.program.duals
+            cost = cost * _LARGEST_DUAL / (abs(duals).max() or 1)
+        return np.where(abs(duals) > ROUNDING_RANGE * abs(duals).max(), duals, 0)
+
+    def _ease(self, allowed: np.ndarray) -> Ending:
+        self.program.set_columns(self.columns, 1 / self.root, 0.0, np.where(allowed, np.inf, 0))
+        if (ending := self.program.solve()) is Ending.SOLVED:
+            moves = self.program.x[self.columns] * self.root
+            self.moves = np.where(moves > (FEASIBILITY if self.program.is_integer else LP_PRIMAL), moves, 0)
+        elif not self.program.is_integer:
+            self.program.highs.clearSolver()  # so that the next attempt is presolved
+        return ending
+
+
+def filtered(system: System, members: np.ndarray, integrality: np.ndarray, run: Run) -> tuple[np.ndarray, bool]:
+    """The deletion filter: what is left of an infeasible set of conditions, and whether each is proved needed."""
+    proved = True
+    for member in members[np.argsort(system.source[members], kind="stable")]:  # bounds last: they keep MILPs finite
+        others = members[members != member]
+        ending = feasibility(system.part(others), integrality, run, _SECONDS_A_MEMBER)
+        members = others if ending is Ending.NO_POINT else members
+        proved &= ending is not Ending.UNDECIDED
+    return members, proved

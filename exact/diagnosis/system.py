@@ -1,0 +1,133 @@
+"""A model's rows and bounds as one list of conditions on free variables, and HiGHS to solve over them."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from exact.errors import SolverFailure
+from exact.lp.guest import new_highs, run_highs
+from exact.model import MOLP, row_sizes
+from exact.run import Run
+from exact.tolerances import LP_DUAL, LP_PRIMAL, ROUNDING_RANGE
+
+_OPTIONS = {
+    "primal_feasibility_tolerance": LP_PRIMAL,
+    "dual_feasibility_tolerance": LP_DUAL,
+    "small_matrix_value": 1e-12,  # the least that HiGHS allows; it drops smaller coefficients
+}
+_DEVEX = 1  # for warm starts: the steepest-edge weights of a large basis take longer than the whole first solve
+_CLOCK_MARGIN = 0.1  # seconds by which HiGHS's clock may run ahead of ours
+_WATCHED_NONZEROS = 5000  # a smaller LP ends before Ctrl-C could be missed
+
+
+class Ending(Enum):
+    SOLVED = auto()
+    NO_POINT = auto()
+    UNDECIDED = auto()
+
+
+# No cost here is unbounded, so "unbounded or infeasible" means infeasible.
+_ENDINGS = {"kOptimal": Ending.SOLVED, "kInfeasible": Ending.NO_POINT, "kUnboundedOrInfeasible": Ending.NO_POINT}
+
+
+@dataclass(frozen=True)
+class System:
+    """``lower <= G x <= upper``, where each condition is an equality or has one side.
+
+    ``source`` is the model's row, or the number of rows plus a variable's. ``size`` is what it was divided by.
+    """
+
+    G: sp.csr_array
+    lower: np.ndarray
+    upper: np.ndarray
+    source: np.ndarray
+    size: np.ndarray
+
+    @classmethod
+    def of(cls, problem: MOLP) -> "System":
+        G = sp.vstack([problem.A, sp.eye_array(problem.n_variables)], format="csr")
+        lower, upper = np.r_[problem.row_lower, problem.lower], np.r_[problem.row_upper, problem.upper]
+        equal, size = lower == upper, row_sizes(G, least=0)
+        floors, ceilings = np.flatnonzero(np.isfinite(lower)), np.flatnonzero(np.isfinite(upper) & ~equal)
+        source = np.r_[floors, ceilings]
+        return cls(
+            sp.csr_array(sp.diags_array(1 / size) @ G)[source],
+            np.r_[lower[floors], np.full(len(ceilings), -np.inf)] / size[source],
+            np.r_[np.where(equal, upper, np.inf)[floors], upper[ceilings]] / size[source],
+            source,
+            size[source],
+        )
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    def is_refuted_by(self, multipliers: np.ndarray) -> bool:
+        """Whether this sum of the conditions reads ``0 >= something positive``, up to rounding."""
+        used = multipliers != 0
+        terms = multipliers[used] * np.where(multipliers > 0, self.lower, self.upper)[used]
+        cancels = abs(multipliers @ self.G).max() <= LP_DUAL * abs(multipliers).max()
+        return bool(cancels and terms.sum() > ROUNDING_RANGE * abs(terms).sum())
+
+    def part(self, kept: np.ndarray) -> "System":
+        return System(self.G[kept], self.lower[kept], self.upper[kept], self.source[kept], self.size[kept])
+
+
+class Program:
+    """One LP or MILP. Unlike ``HighsLP`` it is presolved, since it is solved only once from a cold start."""
+
+    def __init__(self, G: Any, lower: np.ndarray, upper: np.ndarray, integrality: np.ndarray, run: Run) -> None:
+        G = sp.csr_array(G)
+        self.run, self.highs, self.is_integer = run, new_highs(), bool(integrality.any())
+        for name, value in _OPTIONS.items():
+            self.highs.setOptionValue(name, value)
+        free, whole = np.full(G.shape[1], np.inf), np.flatnonzero(integrality)
+        self.highs.addVars(len(free), -free, free)
+        self.highs.addRows(len(lower), lower, upper, G.nnz, G.indptr[:-1], G.indices, G.data)
+        if self.highs.getNumRow() < len(lower):
+            raise SolverFailure("HiGHS refused the model: its numbers span too many orders of magnitude.")
+        self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+        if self.is_integer or G.nnz > _WATCHED_NONZEROS:
+            for event in (self.highs.cbSimplexInterrupt, self.highs.cbMipInterrupt):
+                event.subscribe(_stop_if_interrupted, run)
+
+    def set_columns(self, columns: np.ndarray, cost: np.ndarray, lower: Any, upper: Any) -> None:
+        self.highs.changeColsCost(len(columns), columns, cost)
+        self.highs.changeColsBounds(len(columns), columns, np.full(len(columns), lower), np.full(len(columns), upper))
+
+    def solve(self, seconds: float = np.inf) -> Ending:
+        """Raises ``Stopped`` at the run's limit. After ``seconds`` of its own the answer is only undecided."""
+        self.run.check()
+        # HiGHS measures an LP's limit against the time of all solves of this object.
+        spent = 0 if self.is_integer else self.highs.getRunTime()
+        self.highs.setOptionValue("time_limit", spent + min(seconds, self.run.remaining))
+        run_highs(self.highs)
+        ending = _ENDINGS.get(self.highs.getModelStatus().name, Ending.UNDECIDED)
+        if ending is Ending.SOLVED:
+            self.highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        elif ending is Ending.UNDECIDED:
+            self.run.check(margin=_CLOCK_MARGIN)
+        return ending
+
+    def require_optimum(self) -> None:
+        if self.solve() is not Ending.SOLVED:
+            raise SolverFailure(f"HiGHS found no optimum where there is one ({self.highs.getModelStatus().name}).")
+
+    @property
+    def x(self) -> np.ndarray:
+        return np.array(self.highs.getSolution().col_value)
+
+    @property
+    def duals(self) -> np.ndarray:
+        """Positive at a condition's lower side."""
+        return np.array(self.highs.getSolution().row_dual)
+
+
+def feasibility(system: System, integrality: np.ndarray, run: Run, seconds: float = np.inf) -> Ending:
+    return Program(system.G, system.lower, system.upper, integrality, run).solve(seconds)
+
+
+def _stop_if_interrupted(event: Any) -> None:
+    event.data_in.user_interrupt = event.user_data.interrupted

@@ -68,6 +68,9 @@ METHODS = {
     "interior-point": Method(
         "exact.methods.preferred.interior.interior_point:interior_point", "one preferred point, by affine scaling"
     ),
+    "navigate": Method(
+        "exact.methods.preferred.navigation:navigate", "one solution, by steps along the front", takes_integers=True
+    ),
     "epsilon-constraint": Method(
         "exact.methods.preferred.scalarize:epsilon_constraint",
         "one objective at its best, the others limited",

@@ -18,12 +18,13 @@ from heurmolp.cli.streams import Exit, tell
 COMMANDS = {
     "solve": "run one method on a model",
     "choose": "find one preferred solution by answering questions",
+    "diagnose": "explain why a model is infeasible or unbounded",
     "compare": "score several methods against the exact front, or bounds on it",
     "study": "run a plan of problems, methods and seeds, and sum it up",
     "score": "measure a set of points against the exact front, or bounds on it",
     "verify": "check by fresh LPs that a front is right and whole",
     "plot": "draw saved fronts",
-    "info": "describe a model, or list the examples and methods",
+    "info": "describe a model or a method, or list the examples and methods",
     "convert": "write a model in another format",
     "generate": "write a seeded random model",
 }
@@ -72,7 +73,8 @@ def _dispatch(argv: list[str]) -> int:
     parser.add_argument("--version", action="version", version=f"heurmolp {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False)
+        sentence = f"{summary[0].upper()}{summary[1:]}."
+        command = commands.add_parser(name, help=summary, description=sentence, allow_abbrev=False)
         if argv[:1] == [name]:  # only the chosen command pays for its imports
             module = import_module(f"heurmolp.cli.{name}")
             module.add_arguments(command)

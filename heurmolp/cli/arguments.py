@@ -2,6 +2,7 @@
 
 import ast
 import os
+import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
@@ -11,6 +12,9 @@ from exact.files.atomic import check_writable
 from exact.model import MOLP
 
 MODEL_HELP = "an .lp, .mps, .mop, .vlp, .xlsx or .csv file, or example:NAME"
+_FILE_OPTIONS = ("checkpoint", "resume")
+_LIST_OPTIONS = ("answers",)  # one word is a list of one
+_COMMA = re.compile(r",(?![^\[(]*[\])])")  # not one inside brackets, as in cost[2030,north]
 
 
 def add_model(parser: ArgumentParser) -> None:
@@ -63,13 +67,17 @@ def add_weights(parser: ArgumentParser) -> None:
 
 def add_options(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--option", action="append", default=[], metavar="NAME=VALUE", help="any other option of the method; repeatable"
+        "--option",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="any other option of the method, such as order=a,b or epsilon=a=1,b=2; repeatable",
     )
 
 
 def per_objective(text: str) -> list[float] | dict[str, float]:
     """``1,2.5`` as a list, or ``cost=1,time=2.5`` as a dict."""
-    entries = [entry.rpartition("=") for entry in text.split(",")]
+    entries = [entry.rpartition("=") for entry in _COMMA.split(text)]
     names = [name.strip() for name, _, _ in entries]
     try:
         values = [float(value) for _, _, value in entries]
@@ -84,7 +92,7 @@ def per_objective(text: str) -> list[float] | dict[str, float]:
 
 def add_workers(parser: ArgumentParser) -> None:
     place = parser.add_mutually_exclusive_group()
-    place.add_argument("--workers", type=int, metavar="N", help="local worker processes (default one a core)")
+    place.add_argument("--workers", type=int, metavar="N", help="how many workers to use (default one a core)")
     place.add_argument("--scheduler", metavar="ADDRESS", help="use the workers of this Dask scheduler")
 
 
@@ -130,13 +138,27 @@ def method_options(args: Namespace, *names: str) -> dict[str, Any]:
             raise InputError(f"the option {name} is given twice")
         if name in ("problem", "method", "progress"):
             raise InputError(f"{name} is not an option of a method")
-        options[name] = _value(text.strip())
+        options[name] = text.strip() if name in _FILE_OPTIONS else _value(text.strip(), name)
     return options
 
 
-def _value(text: str) -> Any:
+def _value(text: str, option: str) -> Any:
+    """A Python literal, or else ``a,b`` as a list and ``a=1,b=2`` as a dict."""
+    entries = [entry.strip() for entry in _COMMA.split(text) if entry.strip()]
+    if not isinstance(literal := _scalar(text), str) or literal != text:
+        return literal
+    pairs = [entry.rpartition("=") for entry in entries]
+    if not any(equals for _, equals, _ in pairs):
+        return [_scalar(entry) for entry in entries] if _COMMA.search(text) or option in _LIST_OPTIONS else text
+    named = {name.strip(): _scalar(value.strip()) for name, _, value in pairs}
+    if "" in named or len(named) < len(pairs):
+        raise InputError(f"--option {option}: give each value in {text!r} a name of its own, or name none")
+    return named
+
+
+def _scalar(text: str) -> Any:
     """A number, list, truth value or none where the text spells one, and otherwise the text."""
-    words = {"true": True, "false": False, "none": None, "inf": float("inf")}
+    words = {"true": True, "false": False, "none": None, "inf": float("inf"), "-inf": -float("inf")}
     if text.lower() in words:
         return words[text.lower()]
     try:

@@ -3,6 +3,7 @@
 import math
 import sys
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
 import heurmolp as hm
 from exact.errors import InputError
@@ -11,14 +12,20 @@ from heurmolp.cli import arguments, solve
 from heurmolp.cli.streams import tell
 from heurmolp.terminal import number, table
 
-INTERACTIVE_METHODS = ("utopian", "interior-point")
+INTERACTIVE_METHODS = ("utopian", "interior-point", "navigate")
 BAR_WIDTH = 16
+UNATTAINABLE = "* Not attainable: no feasible plan is this good in every objective at once.\n"
 _COMMANDS = {"s": STOP, STOP: STOP, "u": UNDO, UNDO: UNDO}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_model(parser)
-    parser.add_argument("-m", "--method", choices=INTERACTIVE_METHODS, default="utopian", help="default utopian")
+    parser.add_argument(
+        "-m",
+        "--method",
+        choices=INTERACTIVE_METHODS,
+        help="default utopian, or navigate if there are integer variables",
+    )
     parser.add_argument("--time-limit", type=float, metavar="S", help="seconds of computing; thinking is not counted")
     arguments.add_weights(parser)
     arguments.add_options(parser)
@@ -33,9 +40,8 @@ def run(args: Namespace) -> int:
         raise InputError("ask is not an option here: choose puts the questions to you")
     arguments.check_outputs(solve.output_paths(args), arguments.model_files(args))
     problem = arguments.load_model(args)
-    front = hm.solve(problem, args.method, ask=Terminal(problem).ask, **options)
-    solve.deliver(front, problem, args)
-    return solve.exit_code(front)
+    method = args.method or ("navigate" if problem.integrality.any() else "utopian")
+    return solve.deliver(partial(hm.solve, problem, method, ask=Terminal(problem).ask, **options), problem, args)
 
 
 class Terminal:
@@ -66,16 +72,23 @@ class Terminal:
 
     def _standing(self, question: Question) -> str:
         nadir = "nadir (estimated)" if question.nadir_estimated else "nadir"
-        rows = [["objective", "now", nadir, "", "ideal"]]
+        rows = [["objective", "now" + _mark(question.current_attainable), nadir, "", "ideal"]]
         values = zip(self.names, self.sense, question.current, question.nadir, question.ideal, strict=True)
         for name, sense, now, worst, best in values:
             rows.append([f"{name} ({sense})", number(now), _shown(worst), _bar(now, worst, best), _shown(best)])
         return table(rows)
 
     def _menu(self, question: Question) -> str:
-        options = enumerate(zip(question.options, question.outcomes, strict=True), 1)
-        rows = [[f"{index}) {label}", *map(number, outcome)] for index, (label, outcome) in options]
-        return table([["answer, and its outcome", *self.names], *rows]) + "\n"
+        options = enumerate(zip(question.options, question.outcomes, question.attainable, strict=True), 1)
+        rows = [[f"{index}) {label}{_mark(real)}", *map(number, outcome)] for index, (label, outcome, real) in options]
+        if question.if_stopped is not None:
+            rows.append(["s) stop, with this plan", *map(number, question.if_stopped)])
+        footnote = "" if question.current_attainable and all(question.attainable) else UNATTAINABLE
+        return table([["answer, and its outcome", *self.names], *rows]) + f"\n{footnote}"
+
+
+def _mark(attainable: bool) -> str:
+    return "" if attainable else " *"
 
 
 def _shown(value: float) -> str:

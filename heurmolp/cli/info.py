@@ -1,22 +1,25 @@
 """``heurmolp info``."""
 
+import inspect
+import os
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import numpy as np
 
 import heurmolp as hm
+from exact import checks
 from exact.model import MOLP, has_cone
 from heurmolp.cli.arguments import MODEL_HELP, add_more_files, add_objectives, model_files
 from heurmolp.cli.streams import Exit, show, show_json
 from heurmolp.examples import EXAMPLES
 from heurmolp.generators import FAMILIES
 from heurmolp.methods import METHODS, default_method
-from heurmolp.terminal import definitions, number, table
+from heurmolp.terminal import definitions, number, paragraph, table
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("model", nargs="?", metavar="MODEL", help=MODEL_HELP)
+    parser.add_argument("model", nargs="?", metavar="MODEL", help=f"{MODEL_HELP}; or the name of a method")
     add_more_files(parser)
     add_objectives(parser)
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
@@ -31,10 +34,38 @@ def run(args: Namespace) -> int:
         }
         sections = (f"{kind.capitalize()}\n{definitions([*entries.items()])}" for kind, entries in catalogue.items())
         show_json(catalogue) if args.json else show("\n\n".join(sections))
+    elif args.model in METHODS and not os.path.isfile(args.model):
+        facts = _method_facts(args.model)
+        show_json(facts) if args.json else show(_describe_method(facts))
     else:
+        if not (os.path.exists(args.model) or {".", ":", os.sep} & set(args.model)):
+            checks.one_of(args.model, METHODS, "file or method")
         facts = _facts(hm.read(model_files(args), objectives=args.objective))
         show_json(facts) if args.json else show(_describe(facts))
     return Exit.OK
+
+
+def _method_facts(name: str) -> dict[str, Any]:
+    method = METHODS[name]
+    function = method.load()
+    parameters = inspect.signature(function).parameters
+    kinds = {"continuous": not method.needs_integers, "integer": method.takes_integers or method.needs_integers}
+    texts = [inspect.getdoc(inspect.getmodule(function)), inspect.getdoc(function)]
+    return {
+        "name": name,
+        "summary": method.summary,
+        "models": [kind for kind, is_taken in (kinds | {"ordered by a cone": method.takes_cones}).items() if is_taken],
+        "options": {"time_limit": None} | {option: parameters[option].default for option in method.options()},
+        "description": "\n\n".join(filter(None, texts)).replace("``", ""),
+    }
+
+
+def _describe_method(facts: dict[str, Any]) -> str:
+    defaults = [[name, "-" if default is None else str(default)] for name, default in facts["options"].items()]
+    options = table([["option", "default"], *defaults])
+    prose = [paragraph(" ".join(part.split())) for part in facts["description"].split("\n\n") if ">>>" not in part]
+    heading = paragraph(f"{facts['name']}: {facts['summary']}. Models: {', '.join(facts['models'])}.")
+    return "\n\n".join([heading, options, "Set one with --option NAME=VALUE.", *prose])
 
 
 def _facts(problem: MOLP) -> dict[str, Any]:

@@ -1,10 +1,15 @@
 """``heurmolp solve``."""
 
+import math
 import os
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import heurmolp as hm
 from exact import checks
+from exact.ctrl_c import deferring_ctrl_c
 from exact.files import sol_files
 from exact.files.front_files import check_front_path, to_record
 from exact.front import Front, Status
@@ -19,6 +24,7 @@ from heurmolp.terminal import counted, number, paragraph, table
 
 POINTS_SHOWN = 20
 BACKDROP_SECONDS = 2.0  # for the exact front under a search path
+DIAGNOSIS_SECONDS, DIAGNOSED_NONZEROS, DIAGNOSIS_LINES = 2.0, 100_000, 8
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -60,17 +66,18 @@ def run(args: Namespace) -> int:
     problem = arguments.load_model(args)
     if args.start is not None:
         options["start"] = load_start(args.start, problem)
-    if splitting := arguments.given(args, "regions", "workers", "scheduler"):
-        for option in options:
-            checks.one_of(option, ("size", "seed", "generations", "time_limit"), "split search option")
-        front = hm.solve_split(problem, args.method or "nsga2", progress=not args.quiet, **splitting, **options)
+    options |= {"progress": not args.quiet, **arguments.given(args, "workers", "scheduler")}
+    if args.regions is None:
+        code = deliver(partial(hm.solve, problem, args.method, **options), problem, args)
     else:
-        front = hm.solve(problem, args.method, progress=not args.quiet, **options)
-    deliver(front, problem, args)
+        for option in options.keys() - {"progress", "workers", "scheduler"}:
+            checks.one_of(option, ("size", "seed", "generations", "time_limit"), "split search option")
+        front = hm.solve_split(problem, args.method or "nsga2", regions=args.regions, **options)
+        code = deliver(lambda: front, problem, args)  # a split search ends its workers on Ctrl-C itself
     checkpoint = args.checkpoint or args.resume
-    if front.status is Status.INTERRUPTED and checkpoint and os.path.exists(checkpoint):
+    if code is Exit.INTERRUPTED and checkpoint and os.path.exists(checkpoint):
         tell(f"to go on, run again with --resume {checkpoint}")
-    return exit_code(front)
+    return code
 
 
 def output_paths(args: Namespace) -> list[str | None]:
@@ -85,14 +92,35 @@ def output_paths(args: Namespace) -> list[str | None]:
     return outputs
 
 
-def deliver(front: Front, problem: MOLP, args: Namespace) -> None:
-    try:
-        _write_files(front, problem, args)
-    finally:  # a full disk must not cost the printed result
-        show_json(to_record(front)) if args.json else show(describe(front))
+def deliver(compute: Callable[[], Front], problem: MOLP, args: Namespace) -> Exit:
+    """Compute, save and print a front. One Ctrl-C at any moment ends the computing, and costs nothing else."""
+    front = compute()
+    with deferring_ctrl_c() as ctrl_c:
+        try:
+            _write_files(front, problem, args)
+        finally:  # a full disk must not cost the printed result
+            show_json(to_record(front)) if args.json else show(describe(front))
+    if ctrl_c.pressed:
+        return Exit.INTERRUPTED
+    if front.status in (Status.INFEASIBLE, Status.UNBOUNDED) and not args.json:
+        _explain(problem)
+    return _exit_code(front)
 
 
-def exit_code(front: Front) -> Exit:
+def _explain(problem: MOLP) -> None:
+    """The short form of a diagnosis, if it comes quickly."""
+    from exact.diagnosis.explanation import explained
+
+    found = hm.diagnose(problem, time_limit=DIAGNOSIS_SECONDS) if problem.A.nnz <= DIAGNOSED_NONZEROS else None
+    if found is None or found.verdict == "unknown":
+        show("\nTo learn why, run heurmolp diagnose on this model.")
+    elif found.verdict != "feasible":  # otherwise the method's options were at fault, and its message says so
+        short = explained(replace(found, message=""), DIAGNOSIS_LINES)
+        is_all = short == explained(found, math.inf)
+        show(f"\n{short}" + ("" if is_all else "\nFor the rest, run heurmolp diagnose --all on this model."))
+
+
+def _exit_code(front: Front) -> Exit:
     if front.status is Status.INTERRUPTED:
         return Exit.INTERRUPTED
     if front.status is Status.NUMERICAL_ERROR:
@@ -103,6 +131,8 @@ def exit_code(front: Front) -> Exit:
 def describe(front: Front) -> str:
     """The status, the range of each objective, and the points when they are few."""
     facts = [str(front.status), counted(len(front), "point")]
+    if len(front.segments):
+        facts.append(counted(len(front.segments), "segment"))
     if front.gap:
         facts.append(f"gap {number(front.gap, 2)}")
     facts.append(f"{number(front.stats['seconds'], 2)} s")
@@ -114,16 +144,26 @@ def describe(front: Front) -> str:
     if len(front):
         minimised = front.F * front.signs
         best, worst = minimised.min(axis=0) * front.signs, minimised.max(axis=0) * front.signs
-        rows = zip(front.objective_names, front.sense, map(number, best), map(number, worst), strict=True)
-        parts.append(table([("objective", "sense", "best", "worst"), *rows]))
+        ranges = zip(front.objective_names, front.sense, map(number, best), map(number, worst), strict=True)
+        parts.append(table([("objective", "sense", "best", "worst"), *ranges]))
     if len(rays := efficient_rays(front)):
         parts.append(f"Beyond these points, an objective improves without end along {counted(len(rays), 'ray')}.")
     if len(front) > POINTS_SHOWN:
         parts.append("For the points themselves, use --out FILE or --json.")
     elif len(front):
         points = [[str(index), *map(number, point)] for index, point in enumerate(front.F, 1)]
-        parts.append(table([["point", *front.objective_names], *points]))
+        rows = [["point", *front.objective_names], *points]
+        if len(front.segments):
+            rows = [[*row, note] for row, note in zip(rows, ["joined to", *_joins(front)], strict=True)]
+        parts.append(table(rows))
     return "\n\n".join(parts)
+
+
+def _joins(front: Front) -> list[str]:
+    """For each point, the other ends of its segments."""
+    pairs = [*front.segments.tolist(), *front.segments[:, ::-1].tolist()]
+    others = [", ".join(str(j + 1) for i, j in sorted(pairs) if i == point) for point in range(len(front))]
+    return [ends + " (open end)" * bool(is_open) for ends, is_open in zip(others, front.open_ends, strict=True)]
 
 
 def _solution(front: Front) -> list[str]:

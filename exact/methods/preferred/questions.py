@@ -33,6 +33,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from exact import checks
+from exact.ctrl_c import CtrlC
 from exact.errors import InputError
 from exact.run import Run
 
@@ -57,6 +58,8 @@ class Question:
         ideal, nadir: the best and worst value of each objective over the efficient set; infinite where unknown.
         nadir_estimated: whether the nadir is only an estimate, as from a payoff table.
         may_stay: whether ``current`` competes with the options, so that a utility function stops when none beats it.
+        attainable, current_attainable: whether some feasible plan is as good as each outcome, and as ``current``.
+        if_stopped: the objective values of the feasible plan that stopping now gives; ``None`` if not known.
         number: 1 for the first question; an undo takes it back.
     """
 
@@ -71,6 +74,12 @@ class Question:
     nadir_estimated: bool = True
     may_stay: bool = True
     number: int = 0
+    attainable: tuple[bool, ...] = ()
+    current_attainable: bool = True
+    if_stopped: np.ndarray | None = None
+
+    def __post_init__(self) -> None:
+        vars(self)["attainable"] = self.attainable or (True,) * len(self.options)
 
 
 class _Undo(Exception):
@@ -143,7 +152,7 @@ class Dialogue:
     def _put_to(self, ask: Ask, question: Question) -> Reply:
         """Stop the clock, and let the first Ctrl-C break into a callback that waits for input."""
         before, handler = self.run.seconds, signal.getsignal(signal.SIGINT)
-        deferred = getattr(handler, "__self__", None) is self.run
+        deferred = isinstance(handler, CtrlC) or getattr(handler, "__self__", None) is self.run
         try:
             if deferred:
                 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -30,6 +30,13 @@ SINGULAR = 1e-11  # the least pivot in a factorisation
 DROPPED = 1e-14  # smaller entries of a solve are zeros
 RESIDUAL = 1e-11  # a larger relative error in the equations calls for a new factorisation
 
+# Mixed-integer programs.
+MILP_PRIMAL = 1e-7  # by which a point may miss a scaled row, or a whole value
+MILP_GAP = 1e-8  # a smaller improvement, relative to a typical cost, is none
+MILP_BOUND_ERROR = 1e-4  # a whole optimum farther from HiGHS's own bound, relative to its terms, is none
+SUM_ROUNDING = 1e-14  # of a sum, relative to the sizes of its terms
+MIXED_RESOLUTION = 1e-6  # a mixed front is complete at this gap
+
 # Affine scaling.
 IMPLIED_SLACK = 1e-8  # a bound that no feasible point clears by about this much is an equality
 WALK_FEASIBILITY = 1e-7  # the walk refuses a step whose violation, in the user's model, is larger

@@ -14,7 +14,7 @@ import numpy as np
 
 import heurmolp as hm
 from exact.jit.threads import cores
-from exact.lp.milp.solver import HIGHS_OPTIONS
+from exact.lp.milp.highs_search import HIGHS_OPTIONS
 from experiments.common import argument_parser, launch, log, markdown, model_files, publish, solve
 
 SIZES = [(2, 50), (2, 100), (3, 20), (3, 30)]  # objectives, items

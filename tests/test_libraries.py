@@ -11,14 +11,14 @@ import pytest
 import heurmolp as hm
 from exact.jit.cache import _Files
 from exact.lp import highs
-from exact.lp.milp import solver as milp
+from exact.lp.milp import highs_search as milp
 from heurmolp import progress
 from heurmolp.heuristics.ranking import layers, nondominated
 
 
 def test_highs_accepts_every_option_that_we_set():
     solver = highspy.Highs()
-    for options in (highs._OPTIONS, *highs._RETRIES, milp.HIGHS_OPTIONS, *milp._ATTEMPTS):
+    for options in (highs._OPTIONS, *highs._RETRIES, milp.HIGHS_OPTIONS, milp.FINDING_OPTIONS, *milp.RETRIES):
         for name, value in options.items():
             assert solver.setOptionValue(name, value) == highspy.HighsStatus.kOk, name
 

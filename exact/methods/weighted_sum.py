@@ -1,6 +1,6 @@
 """The baseline: one LP for each of ``size`` evenly spread weight vectors, each started from the last basis.
 
-Accepts any continuous problem. Weights apply to the objectives divided by their ranges, and those without an
+Accepts any problem, integer too. Weights apply to the objectives divided by their ranges, and those without an
 optimum are skipped. Given ``weights``, it solves that one LP instead.
 """
 
@@ -14,6 +14,7 @@ from exact.front import Front, Status
 from exact.lp.highs import Verdict
 from exact.lp.oracle import Answer
 from exact.lp.simplex.simplex_oracle import SimplexOracle
+from exact.methods.preferred.integer_plans import integer_sweep
 from exact.methods.preferred.scalarize import weighted_optimum
 from exact.model import MOLP
 from exact.outcomes.points import by_first_objective, distinct_rows
@@ -28,7 +29,8 @@ def weighted_sum(
 ) -> Front:
     if weights is None:
         checks.truth_value(normalize, "normalize")
-        return _even_sweep(problem, run, checks.whole_number(100 if size is None else size, "size"))
+        sweep = integer_sweep if problem.integrality.any() else _even_sweep
+        return sweep(problem, run, checks.whole_number(100 if size is None else size, "size"))
     if size is not None:
         raise InputError("size sweeps over weights, so it cannot be combined with weights")
     return weighted_optimum(problem, run, weights, normalize)

@@ -1,220 +1,274 @@
-"""Compiled branch and bound for small programs in bounded integers with whole data.
+"""Compiled depth-first branch and bound for small programs in bounded variables.
 
-A dense dual simplex only suggests multipliers. Each node is discarded on a bound recomputed from the data, less its
-rounding error (Neumaier and Shcherbina, 2004), so the answer does not rest on any tolerance.
+The simplex only suggests multipliers. Each node is discarded on a bound recomputed from the data, less its rounding
+error (Neumaier and Shcherbina, 2004), so no proof rests on a tolerance. A child is a copy of its parent's tableau
+without the columns that are fixed by then, so the deep nodes, which are most, are small.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from exact.jit.compile import kernel
-from exact.tolerances import FEASIBILITY, LEAST_PIVOT, LP_PRIMAL
+from exact.jit.compile import lean_kernel, lean_routine
+from exact.lp.milp.node_simplex import OPTIMAL, Node, dual_simplex, penalties
+from exact.tolerances import LP_PRIMAL, MILP_PRIMAL
 
+ENDED, PAUSED, FULL = 0, 1, 2
+TOP, FOUND, NODES, WORK = range(4)  # in ``Tree.tally``
+BEST, FLOOR = range(2)  # in ``Tree.levels``: the cost to beat, and the least bound of a leaf that stayed unsettled
 _EPSILON = float(np.finfo(float).eps)
-_PIVOTS_BETWEEN_RESETS = 500
-_OPTIMAL, _STALLED = -1, -2  # any other outcome of the simplex is a row that cannot be met
+_LEAST_PENALTY = 1e-6  # keeps a product of penalties informative where one is zero
 
 
-def branch_and_bound(
-    A: np.ndarray, lower: np.ndarray, upper: np.ndarray, cost: np.ndarray, start: np.ndarray | None, budget: float
-) -> tuple[bool, np.ndarray | None, int]:
-    """Minimise over whole ``x`` with ``lower <= (x, A x) <= upper``, all finite, in about ``budget`` operations.
+class Data(NamedTuple):
+    """The program, with its matrix by columns. All sides are finite."""
 
-    Returns whether the search ended, the best point known, and the number of pivots.
-    """
-    m, n = A.shape
-    if (lower > upper).any():
-        return True, None, 0
-    # Powers of two change no digit.
-    rows = np.exp2(-np.frexp(abs(A).max(axis=1, initial=0))[1].astype(float))
-    unit = float(np.exp2(-np.frexp(abs(cost).max())[1].astype(float)))
-    boxes = np.empty((4 * n + 64, 2, n + m))
-    boxes[0] = np.array([lower, upper]) * np.r_[np.ones(n), rows]
-    best = np.r_[np.zeros(n), np.inf] if start is None else np.r_[start, cost @ start * unit]
-    tableau, basis, vectors = np.empty((m + 1, n + m)), np.empty(m, np.int64), np.zeros((4, n + m))
-    ended, pivots = _search(A * rows[:, None], cost * unit, unit, boxes, best, tableau, basis, vectors, budget)
-    return ended, best[:n] + 0.0 if np.isfinite(best[n]) else None, pivots
+    start: np.ndarray
+    rows: np.ndarray
+    entries: np.ndarray
+    cost: np.ndarray
+    integer: np.ndarray
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+    allowance: np.ndarray  # by which a point may miss each row
+    extent: np.ndarray  # the greatest sum of the sizes of the terms of each row, and then of the cost
+    gap: float  # a point must be better by this much to be worth a search
 
 
-@kernel
-def _search(
-    A: np.ndarray,
-    cost: np.ndarray,
-    unit: float,
-    boxes: np.ndarray,
-    best: np.ndarray,
-    T: np.ndarray,
-    basis: np.ndarray,
-    vectors: np.ndarray,
-    budget: float,
-) -> tuple[bool, int]:
-    """Depth first over the stack ``boxes``. ``best`` holds a point and then its cost; costs differ by ``unit``."""
-    m, n = A.shape
-    z, reduced, spare, x = vectors[0], vectors[1], vectors[2], vectors[3]
-    top, nodes, pivots, next_reset = 0, 0, 0, 0
-    while top >= 0:
-        nodes += 1
-        if (nodes + pivots) * (m + 4.0) * (n + m) > budget or top + 1 == len(boxes):
-            return False, pivots
-        if pivots >= next_reset:
-            _reset(A, cost, T, basis)
-            next_reset = pivots + _PIVOTS_BETWEEN_RESETS + 20 * m
-        lower, upper, cutoff = boxes[top, 0], boxes[top, 1], best[n] - unit
-        outcome, steps = _dual_simplex(T, basis, lower, upper, z, spare, cutoff + unit / 2)
-        pivots += steps
-        if outcome >= 0:
-            sign = 1.0 if z[basis[outcome]] > upper[basis[outcome]] else -1.0
-            if _safe_bound(A, cost, 0.0, T[outcome], -sign, lower, upper, reduced) > 0:
-                top -= 1
-                continue
-        if outcome != _OPTIMAL:
-            next_reset = pivots
-        bound = _safe_bound(A, cost, 1.0, T[m], 1.0, lower, upper, reduced)
-        if bound > cutoff:
-            top -= 1
-            continue
-        chosen, distance = -1, -1.0
-        for j in range(n):
-            if upper[j] > lower[j] and abs(reduced[j]) * (upper[j] - lower[j]) > cutoff - bound:
-                reach = np.floor((cutoff - bound) / abs(reduced[j]) * (1 + LP_PRIMAL))
-                if reduced[j] > 0:
-                    upper[j] = min(upper[j], lower[j] + reach)
-                else:
-                    lower[j] = max(lower[j], upper[j] - reach)
-            z[j] = min(z[j], upper[j]) if z[j] > lower[j] else lower[j]
-            x[j] = np.floor(z[j] + 0.5)
-            if upper[j] > lower[j] and abs(z[j] - x[j]) > distance:
-                chosen, distance = j, abs(z[j] - x[j])
-        if distance < FEASIBILITY:
-            _offer(A, cost, lower, upper, x, best)
-        if chosen < 0 or bound > best[n] - unit:
-            top -= 1
-            continue
-        for j in range(n + m):
-            boxes[top + 1, 0, j], boxes[top + 1, 1, j] = lower[j], upper[j]
-        split = min(np.floor(z[chosen]), upper[chosen] - 1)
-        down, up = (top + 1, top) if x[chosen] <= split else (top, top + 1)
-        boxes[down, 1, chosen], boxes[up, 0, chosen] = split, split + 1
-        top += 1
-    return True, pivots
+class Tree(NamedTuple):
+    """A stack of nodes in two pools, and all else that lasts from one call to the next."""
+
+    numbers: np.ndarray
+    variables: np.ndarray
+    places: np.ndarray  # for each depth, where its node starts in each pool, and its width
+    bounds: np.ndarray  # for each depth
+    x: np.ndarray  # a column is written here as it leaves the nodes
+    found: np.ndarray  # a ring of the last improving points
+    tally: np.ndarray
+    levels: np.ndarray
+    multipliers: np.ndarray
+    reduced: np.ndarray
+    candidates: np.ndarray
 
 
-@kernel
-def _offer(
-    A: np.ndarray, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray, x: np.ndarray, best: np.ndarray
-) -> None:
-    m, n = A.shape
+@lean_kernel
+def search(data: Data, tree: Tree, lower: np.ndarray, upper: np.ndarray, work_limit: int) -> int:
+    """Go on until the search ends, the work is done or the pools are full."""
+    tally, levels, m = tree.tally, tree.levels, len(data.row_lower)
+    if tally[NODES] == 0:
+        _plant(data, tree, lower, upper)
+    while tally[TOP] >= 0:
+        if tally[WORK] > work_limit:
+            return PAUSED
+        top = tally[TOP]
+        node = _node(tree, top, m)
+        bound = tree.bounds[top] = max(tree.bounds[top], _solve(data, tree, node, tree.bounds[top]))
+        chosen = -1
+        if bound <= levels[BEST] - data.gap:
+            chosen = _most_urgent(data, node)
+            if chosen < 0:
+                _offer(data, tree, node)
+                if bound <= levels[BEST] - data.gap:
+                    chosen = _least_settled(data, node)
+                    if chosen < 0 and _has_free_column(data, node):
+                        levels[FLOOR] = min(levels[FLOOR], bound)
+        if chosen < 0:
+            tally[TOP] -= 1
+        elif not _branch(data, tree, node, chosen):
+            return FULL
+    return ENDED
+
+
+@lean_routine
+def _node(tree: Tree, depth: int, m: int) -> Node:
+    at, first, c = tree.places[depth, 0], tree.places[depth, 1], tree.places[depth, 2]
+    pool, size = tree.numbers[at:], c + m
+    rest = pool[3 * size :]
+    lower, upper, value = pool[:size], pool[size : 2 * size], pool[2 * size : 3 * size]
+    return Node(
+        c, tree.variables[first : first + size], lower, upper, value, rest[: m + 1], rest[m + 1 : (m + 1) * (c + 1)]
+    )
+
+
+@lean_routine
+def _plant(data: Data, tree: Tree, lower: np.ndarray, upper: np.ndarray) -> None:
+    """The root, with every row basic."""
+    m, n = len(data.row_lower), len(lower)
+    tree.places[0, 0], tree.places[0, 1], tree.places[0, 2], tree.bounds[0] = 0, 0, n, -np.inf
+    node = _node(tree, 0, m)
+    node.tableau[:], node.fixed[:] = 0.0, 0.0
     for i in range(m):
-        activity = 0.0
-        for j in range(n):
-            activity += A[i, j] * x[j]
-        if activity < lower[n + i] or activity > upper[n + i]:
+        node.variables[n + i], node.value[n + i] = n + i, 0.0
+        node.lower[n + i], node.upper[n + i] = data.row_lower[i], data.row_upper[i]
+    for j in range(n):
+        node.variables[j], node.lower[j], node.upper[j] = j, lower[j], upper[j]
+        node.value[j], node.tableau[m * n + j] = upper[j] if data.cost[j] < 0 else lower[j], data.cost[j]
+        for at in range(data.start[j], data.start[j + 1]):
+            node.tableau[data.rows[at] * n + j] = data.entries[at]
+            node.value[n + data.rows[at]] += data.entries[at] * node.value[j]
+
+
+@lean_routine
+def _solve(data: Data, tree: Tree, node: Node, known_bound: float) -> float:
+    """A bound on the node's cost. Integer columns are narrowed as far as their reduced costs allow."""
+    c, m, n = node.width, len(data.row_lower), len(data.cost)
+    cutoff, value = tree.levels[BEST] - data.gap, node.fixed[m]
+    tree.tally[NODES] += 1
+    if known_bound > cutoff:
+        return known_bound
+    for k in range(c + m):
+        if node.variables[k] < n:
+            value += data.cost[node.variables[k]] * node.value[k]
+    outcome, work = dual_simplex(node, cutoff + data.gap / 2 - value, tree.reduced, tree.candidates)
+    tree.tally[WORK] += work + 40 * (c + m)
+    if outcome >= 0:
+        sign = -1.0 if node.value[c + outcome] < node.lower[c + outcome] else 1.0
+        if _safe_bound(data, tree, node, outcome, sign) > 0:
+            return np.inf
+    bound = _safe_bound(data, tree, node, m, 1.0)
+    if outcome == OPTIMAL and bound <= cutoff:
+        for k in range(c):
+            j = node.variables[k]
+            if j < n and data.integer[j] and abs(tree.reduced[k]) * (node.upper[k] - node.lower[k]) > cutoff - bound:
+                reach = np.floor((cutoff - bound) / abs(tree.reduced[k]) * (1 + LP_PRIMAL))
+                if tree.reduced[k] > 0 and node.value[k] == node.lower[k]:
+                    node.upper[k] = min(node.upper[k], node.lower[k] + reach)
+                elif tree.reduced[k] < 0 and node.value[k] == node.upper[k]:
+                    node.lower[k] = max(node.lower[k], node.upper[k] - reach)
+    return bound
+
+
+@lean_routine
+def _safe_bound(data: Data, tree: Tree, node: Node, row: int, sign: float) -> float:
+    """A lower bound, valid whatever the tableau holds: on the cost for its last row, and on zero for any other."""
+    c, m, n, y = node.width, len(data.row_lower), len(data.cost), tree.multipliers
+    cost_weight = 1.0 * (row == m)
+    y[:] = 0.0
+    for k in range(c):
+        if node.variables[k] >= n:
+            y[node.variables[k] - n] = sign * node.tableau[row * c + k]
+    if row < m and node.variables[c + row] >= n:
+        y[node.variables[c + row] - n] = -sign
+    bound, magnitude = cost_weight * node.fixed[m], cost_weight * data.extent[m]
+    for i in range(m):
+        bound += y[i] * ((data.row_lower[i] if y[i] > 0 else data.row_upper[i]) - node.fixed[i])
+        magnitude += 2 * abs(y[i]) * data.extent[i]
+    for k in range(c + m):
+        j = node.variables[k]
+        if j < n:
+            reduced = cost_weight * data.cost[j]
+            for at in range(data.start[j], data.start[j + 1]):
+                reduced -= y[data.rows[at]] * data.entries[at]
+            tree.reduced[k] = reduced
+            bound += min(reduced * node.lower[k], reduced * node.upper[k])
+    bound -= (n + 2 * m + 4) * _EPSILON * magnitude
+    return bound if bound < np.inf else -np.inf  # also for NaN
+
+
+@lean_routine
+def _most_urgent(data: Data, node: Node) -> int:
+    """The fractional basic variable whose two branches raise the cost most; -1 if there is none."""
+    c, chosen, most = node.width, -1, -1.0
+    for k in range(c, len(node.value)):
+        j, value = node.variables[k], node.value[k]
+        if j < len(data.cost) and data.integer[j] and node.lower[k] < value < node.upper[k]:
+            share = value - np.floor(value)
+            if min(share, 1 - share) > MILP_PRIMAL:
+                down, up = penalties(node, k - c)
+                score = (min(down, 1e3) + _LEAST_PENALTY) * share * (min(up, 1e3) + _LEAST_PENALTY) * (1 - share)
+                if score > most:
+                    chosen, most = k, score
+    return chosen
+
+
+@lean_routine
+def _least_settled(data: Data, node: Node) -> int:
+    """Of the integer variables that are not fixed, the farthest from a whole value; -1 if there is none."""
+    chosen, most = -1, -2.0
+    for k in range(len(node.value)):
+        j = node.variables[k]
+        if j < len(data.cost) and data.integer[j] and node.lower[k] < node.upper[k]:
+            distance = max(-1.0, abs(node.value[k] - np.floor(node.value[k] + 0.5)))
+            if chosen < 0 or distance > most:
+                chosen, most = k, distance
+    return chosen
+
+
+@lean_routine
+def _has_free_column(data: Data, node: Node) -> bool:
+    count = 0
+    for k in range(len(node.value)):
+        count += node.variables[k] < len(data.cost) and node.lower[k] < node.upper[k]
+    return count > 0
+
+
+@lean_routine
+def _offer(data: Data, tree: Tree, node: Node) -> None:
+    """Keep the node's point, rounded, if it is feasible and the best so far."""
+    x, activity, cost = tree.x, tree.multipliers, 0.0
+    for k in range(len(node.value)):
+        j = node.variables[k]
+        if j < len(x):
+            value = min(node.value[k], node.upper[k]) if node.value[k] > node.lower[k] else node.lower[k]
+            x[j] = np.floor(value + 0.5) if data.integer[j] else value
+    activity[:] = 0.0
+    for j in range(len(x)):
+        if x[j] != 0:
+            cost += data.cost[j] * x[j]
+            for at in range(data.start[j], data.start[j + 1]):
+                activity[data.rows[at]] += data.entries[at] * x[j]
+    for i in range(len(activity)):
+        if max(data.row_lower[i] - activity[i], activity[i] - data.row_upper[i]) > data.allowance[i]:
             return
-    value = 0.0
-    for j in range(n):
-        value += cost[j] * x[j]
-    if value < best[n]:
-        for j in range(n):
-            best[j] = x[j]
-        best[n] = value
+    if cost < tree.levels[BEST]:
+        kept = tree.found[tree.tally[FOUND] % len(tree.found)]
+        for j in range(len(x)):
+            kept[j] = x[j]
+        tree.tally[FOUND] += 1
+        tree.levels[BEST] = cost
 
 
-@kernel
-def _safe_bound(
-    A: np.ndarray,
-    cost: np.ndarray,
-    cost_weight: float,
-    row: np.ndarray,
-    sign: float,
-    lower: np.ndarray,
-    upper: np.ndarray,
-    reduced: np.ndarray,
-) -> float:
-    """A lower bound on the weighted cost over a box, valid whatever the multipliers that end ``row`` are."""
-    m, n = A.shape
-    bound, magnitude = 0.0, 0.0
-    for j in range(n):
-        reduced[j] = cost_weight * cost[j]
-    weight = cost_weight
+@lean_routine
+def _branch(data: Data, tree: Tree, node: Node, chosen: int) -> bool:
+    """Push one branch as a child, and leave the other in the node itself. False if there is no room."""
+    c, m, n, top = node.width, len(data.row_lower), len(data.cost), tree.tally[TOP]
+    at, first = tree.places[top, 0] + 3 * (c + m) + (m + 1) * (c + 1), tree.places[top, 1] + c + m
+    if top + 1 == len(tree.places) or 2 * at - tree.places[top, 0] > len(tree.numbers):
+        return False
+    kept, width = tree.candidates, 0
+    for k in range(c):
+        kept[width] = k
+        # A fixed row stays, for its multiplier.
+        width += (node.lower[k] < node.upper[k]) | (node.variables[k] >= n) | (node.value[k] != node.lower[k])
     for i in range(m):
-        y = reduced[n + i] = sign * row[n + i]
-        if y != 0:
-            weight += abs(y)
-            for j in range(n):
-                reduced[j] -= y * A[i, j]
-    for j in range(n + m):
-        bound += min(reduced[j] * lower[j], reduced[j] * upper[j])
-        magnitude += max(-lower[j], upper[j]) * (weight if j < n else abs(reduced[j]))  # no entry exceeds 1
-    return bound - 2 * (n + 2 * m + 2) * _EPSILON * magnitude
-
-
-@kernel
-def _reset(A: np.ndarray, cost: np.ndarray, T: np.ndarray, basis: np.ndarray) -> None:
-    """The tableau of ``s - A x = 0`` with ``s`` basic, above the reduced costs."""
-    m, n = A.shape
+        kept[width + i] = c + i
+    tree.places[top + 1, 0], tree.places[top + 1, 1], tree.places[top + 1, 2] = at, first, width
+    child = _node(tree, top + 1, m)
     for i in range(m + 1):
-        for j in range(n):
-            T[i, j] = -A[i, j] if i < m else cost[j]
-        for j in range(m):
-            T[i, n + j] = 1.0 if i == j else 0.0
-    for i in range(m):
-        basis[i] = n + i
-
-
-@kernel
-def _dual_simplex(
-    T: np.ndarray,
-    basis: np.ndarray,
-    lower: np.ndarray,
-    upper: np.ndarray,
-    z: np.ndarray,
-    ratios: np.ndarray,
-    cutoff: float,
-) -> tuple[int, int]:
-    """The outcome and the number of pivots. Every variable is boxed, so any basis is dual feasible."""
-    m, width = len(basis), len(z)
-    for j in range(width):
-        at_upper = T[m, j] < 0 or (T[m, j] == 0 and z[j] >= upper[j])
-        z[j] = upper[j] if at_upper else lower[j]
-    for step in range(20 * m + 50):
-        for i in range(m):
-            z[basis[i]] = 0.0
-        row, excess, value = -1, LP_PRIMAL, 0.0
-        for j in range(width):
-            value += T[m, j] * z[j]
-        for i in range(m):
-            level, k = 0.0, basis[i]
-            for j in range(width):
-                level -= T[i, j] * z[j]
-            z[k] = level
-            if max(lower[k] - level, level - upper[k]) > excess:
-                row, excess = i, max(lower[k] - level, level - upper[k])
-        if row < 0 or value > cutoff:
-            return _OPTIMAL, step
-        leaving = basis[row]
-        sign = 1.0 if z[leaving] > upper[leaving] else -1.0
-        for j in range(width):
-            slope = sign * T[row, j] * (1.0 if z[j] == lower[j] else -1.0)
-            helps = slope > LEAST_PIVOT and upper[j] > lower[j] and j != leaving
-            ratios[j] = abs(T[m, j]) / slope if helps else np.inf
-        while True:  # flip variables to their other bound for as long as the row stays violated
-            entering, least = -1, np.inf
-            for j in range(width):
-                if ratios[j] < least:
-                    entering, least = j, ratios[j]
-            if entering < 0:
-                return row, step
-            excess -= abs(T[row, entering]) * (upper[entering] - lower[entering])
-            if excess <= LP_PRIMAL:
-                break
-            z[entering], ratios[entering] = lower[entering] + upper[entering] - z[entering], np.inf
-        z[leaving], basis[row] = upper[leaving] if sign > 0 else lower[leaving], entering
-        inverse = 1 / T[row, entering]
-        for j in range(width):
-            T[row, j] *= inverse
-        T[row, entering] = 1.0
-        for i in range(m + 1):
-            factor = T[i, entering]
-            if i != row and factor != 0:
-                for j in range(width):
-                    T[i, j] -= factor * T[row, j]
-    return _STALLED, 20 * m + 50
+        child.fixed[i] = node.fixed[i]
+        source, copy = node.tableau[i * c : (i + 1) * c], child.tableau[i * width : (i + 1) * width]
+        for k in range(width):
+            copy[k] = source[np.uint64(kept[k])]
+    place = 0
+    for k in range(c + m):
+        j, value = node.variables[k], node.value[k]
+        if place < width + m and kept[place] == k:
+            child.variables[place], child.value[place] = j, value
+            child.lower[place], child.upper[place] = node.lower[k], node.upper[k]
+            if k == chosen:
+                split = min(np.floor(value), node.upper[k] - 1) if value > node.lower[k] else node.lower[k]
+                if value - split < 0.5:
+                    child.upper[place], node.lower[k] = split, split + 1
+                else:
+                    child.lower[place], node.upper[k] = split + 1, split
+            place += 1
+        else:
+            tree.x[j] = value
+            if value != 0:
+                child.fixed[m] += data.cost[j] * value
+                for entry in range(data.start[j], data.start[j + 1]):
+                    child.fixed[data.rows[entry]] += data.entries[entry] * value
+    tree.bounds[top + 1] = tree.bounds[top]
+    tree.tally[TOP] += 1
+    tree.tally[WORK] += 2 * (m + 1) * width
+    return True

@@ -7,8 +7,8 @@ import numpy as np
 from exact import checks
 from exact.errors import InputError
 from exact.lp.highs import Verdict
-from exact.lp.milp.solver import rounded_inwards
-from exact.methods.integer.integer_form import IntegerForm, feasible_set
+from exact.lp.milp.program import rounded_inwards
+from exact.methods.integer.integer_form import IntegerForm
 from exact.model import MOLP
 from exact.run import Run
 
@@ -28,8 +28,8 @@ def equivalent_solutions(form: IntegerForm, run: Run, x: np.ndarray) -> Iterator
     """The efficient ``x``, and then each other solution with its outcome."""
     problem = form.problem
     x = x[: problem.n_variables]
-    lower, upper = rounded_inwards(problem.lower, problem.upper, problem.integrality)
-    milp = feasible_set(problem, run)
+    milp = form.feasible_set(run)
+    lower, upper = milp.box()
     milp.add_rows(form.C, -np.inf, form.outcomes(x))  # nothing dominates x, so these hold as equations
     while True:
         yield x

@@ -1,8 +1,7 @@
-"""An integer program as a minimisation of whole-valued objectives."""
+"""An integer or mixed model as a minimisation near the origin, with whole-valued objectives where it has them."""
 
 import math
-from collections.abc import Iterator, Sequence
-from fractions import Fraction
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,52 +11,90 @@ from numpy.typing import ArrayLike
 from exact import checks
 from exact.errors import InputError
 from exact.front import Front, Status
-from exact.lp.milp.solver import EXACT_FLOATS, HighsMILP
+from exact.lp.milp.program import Program, typical_size
+from exact.lp.milp.solver import HighsMILP
+from exact.methods.integer.named import Names
+from exact.methods.integer.units import multiples, whole_unit
 from exact.model import MOLP
 from exact.outcomes.points import by_first_objective
+from exact.outcomes.ranges import objective_ranges
 from exact.run import Run
-from exact.tolerances import FEASIBILITY
 
-_LARGEST_SCALED = 1e11  # beyond this, any float would pass for a decimal
-_LARGEST_DENOMINATOR = 10_000
+WITHIN_RESOLUTION = "Every outcome is matched by one of these to within the resolution."
 _ROUNDED_SIZE = 2.0**30  # the largest coefficient of an objective that has to be rounded
-_ROUNDING = 8 * np.finfo(float).eps
+_FAR = 1000.0  # a variable is shifted if its values lie this far from zero, absolutely or for their spread
 
 
-def has_continuous_objectives(problem: MOLP) -> bool:
-    return bool(problem.C[:, ~problem.integrality & (problem.lower != problem.upper)].any())
+class MixedForm:
+    """Minimise ``C x``, where ``x + origin`` is the user's point.
 
-
-class IntegerForm:
-    """Minimise ``C x``, where ``C`` holds whole numbers and ``x`` is in the user's own units.
-
-    The user's objective values are ``signs * unit * (C x)`` plus a constant. An outcome counts as better in objective
-    ``k`` when it is lower by ``step[k]``, which is 1 unless a ``resolution`` is coarser than ``unit``.
+    The user's objective values are ``signs * unit * (C x) + constant``. An outcome counts as better in objective ``k``
+    when it is lower by ``step[k]``: 1 where the objective takes only whole values, and else 0.
     """
 
+    def __init__(self, problem: MOLP) -> None:
+        self.problem, self._names = problem, Names(problem)
+        model = self._names.problem
+        self._milp, self.origin = _shifted_feasible_set(model)
+        C = model.signs[:, None] * model.C * (model.lower != model.upper)
+        self.has_continuous_objectives = bool(C[:, ~model.integrality].any())
+        units = [None if cost[~model.integrality].any() else whole_unit(cost) for cost in C]
+        self.is_whole = np.array([unit is not None for unit in units])
+        self.unit = np.array([u or typical_size(c * self._milp.column_scale) for u, c in zip(units, C, strict=True)])
+        self.C = np.where(self.is_whole[:, None], np.round(C / self.unit[:, None]), C / self.unit[:, None]) + 0.0
+        self.step = self.is_whole * 1.0
+        self.constant = model.evaluate(np.where(model.lower == model.upper, model.lower, self.origin))
+
+    def feasible_set(self, run: Run) -> HighsMILP:
+        milp = self._milp.copy()
+        milp.run = run
+        run.counts["milp_solves"] += 0
+        return milp
+
+    def outcomes(self, X: ArrayLike) -> np.ndarray:
+        """``C x`` for one point or one a row. Columns beyond the model's are ignored."""
+        return np.asarray(X)[..., : self.C.shape[1]] @ self.C.T
+
+    def ranges(self, X: np.ndarray) -> np.ndarray:
+        """The range of each objective over efficient points, one a row."""
+        size = (abs(X + self.origin * ~self._milp.integrality) @ abs(self.C).T).max(axis=0, initial=0)
+        return objective_ranges(self.outcomes(X), np.where(self.is_whole, 0, size))
+
+    def from_user(self, F: np.ndarray) -> np.ndarray:
+        return (F - self.constant) * self.problem.signs / self.unit
+
+    def to_user(self, Y: np.ndarray) -> np.ndarray:
+        return Y * self.problem.signs * self.unit + self.constant
+
+    def original(self, X: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
+        """The user's points, one a row."""
+        n = self.problem.n_variables
+        return self._names.exact(np.array([x[:n] for x in X]).reshape(-1, n) + self.origin)
+
+
+class IntegerForm(MixedForm):
+    """A form whose objectives are all whole. ``step`` exceeds 1 where a ``resolution`` is coarser than ``unit``."""
+
     def __init__(self, problem: MOLP, resolution: ArrayLike | None = None) -> None:
-        if has_continuous_objectives(problem):
+        super().__init__(problem)
+        if self.has_continuous_objectives:
             raise InputError(
                 "this method needs objectives on integer variables only; "
-                "the method integer finds the supported extreme points of a mixed model"
+                "the method integer finds the front of a mixed model"
             )
-        self.problem = problem
         q = problem.n_objectives
         wanted = np.zeros(q) if resolution is None else checks.vector(resolution, q, "resolution")
         if resolution is not None and (wanted <= 0).any():
             raise InputError(f"resolution must be positive, not {resolution!r}")
-        C = problem.signs[:, None] * problem.C * (problem.lower != problem.upper)
-        self.unit, self.rounded = np.ones(q), False
-        for k, name in enumerate(problem.objective_names):
-            unit = whole_unit(C[k])
-            if unit is None and resolution is None:
+        self.rounded = not self.is_whole.all()
+        for k in np.flatnonzero(~self.is_whole):
+            if resolution is None:
                 raise InputError(
-                    f"the coefficients of objective {name} cannot be scaled to whole numbers; "
+                    f"the coefficients of objective {problem.objective_names[k]} cannot be scaled to whole numbers; "
                     "give resolution=, the least difference in an objective that matters"
                 )
-            self.rounded |= unit is None
-            self.unit[k] = unit or abs(C[k]).max() / _ROUNDED_SIZE
-        self.C = np.round(C / self.unit[:, None]) + 0.0
+            factor = _ROUNDED_SIZE / abs(self.C[k]).max()
+            self.C[k], self.unit[k], self.is_whole[k] = np.round(self.C[k] * factor), self.unit[k] / factor, True
         self.step = np.maximum(np.floor(np.round(wanted / self.unit, 6)), 1)
 
     @property
@@ -65,76 +102,60 @@ class IntegerForm:
         """Whether the nondominated set of this form is that of the user's model."""
         return not self.rounded and bool((self.step == 1).all())
 
-    def outcomes(self, X: ArrayLike) -> np.ndarray:
-        """``C x`` for one point or one a row. Columns beyond the model's are ignored."""
-        return np.asarray(X)[..., : self.C.shape[1]] @ self.C.T
-
     def front(self, run: Run, X: Sequence[np.ndarray] | np.ndarray, status: Status, **fields: Any) -> Front:
         """The result for nondominated points, in order. A resolution turns ``complete`` into ``approximate``."""
-        n = self.problem.n_variables
-        points = np.array([x[:n] for x in X]).reshape(-1, n)
         if status is Status.COMPLETE and not self.is_exact:
             status = Status.APPROXIMATE
             if not run.stop_status:
-                fields.setdefault("message", "Every outcome is matched by one of these to within the resolution.")
-        points = points[by_first_objective(self.outcomes(points))]
-        return run.front(self.problem, points, status, **{"distances": 0} | fields)
+                fields.setdefault("message", WITHIN_RESOLUTION)
+        order = by_first_objective(np.reshape([self.outcomes(x) for x in X], (-1, len(self.C))))
+        return run.front(self.problem, self.original(X)[order], status, **{"distances": 0} | fields)
 
 
-def feasible_set(problem: MOLP, run: Run) -> HighsMILP:
-    """The model's constraints, with rows on integer variables scaled to coprime whole numbers where possible."""
+def _shifted_feasible_set(problem: MOLP) -> tuple[HighsMILP, np.ndarray]:
+    """The constraints around a point near them, and that point. Rows on integer variables become coprime whole
+    numbers where possible, and integer variables get the bounds that the rows imply."""
     A, units = problem.A.copy(), np.ones(problem.n_rows)
     for row in np.unique(A.tocoo().row[abs(A.data) != 1]):
         span = slice(A.indptr[row], A.indptr[row + 1])
         if problem.integrality[A.indices[span]].all() and (unit := whole_unit(A.data[span])):
             A.data[span], units[row] = np.round(A.data[span] / unit), unit
-    lower, upper, scaled = problem.row_lower.copy(), problem.row_upper.copy(), units != 1
-    lower[scaled], upper[scaled] = -_multiples(-lower[scaled], units[scaled]), _multiples(upper[scaled], units[scaled])
-    return HighsMILP(A, lower, upper, *_implied_bounds(problem), problem.integrality, run)
+    row_lower, row_upper, scaled = problem.row_lower.copy(), problem.row_upper.copy(), units != 1
+    row_lower[scaled] = -multiples(-row_lower[scaled], units[scaled])
+    row_upper[scaled] = multiples(row_upper[scaled], units[scaled])
+    milp = HighsMILP(A, row_lower, row_upper, problem.lower, problem.upper, problem.integrality)
+    lower, upper = milp.box()
+    milp.lower[problem.integrality], milp.upper[problem.integrality] = (s[problem.integrality] for s in (lower, upper))
+    origin = _origin(milp, lower, upper)
+    if not origin.any():
+        return milp, origin
+    row_lower, row_upper = (_less_products(side, milp.A, origin) for side in milp.row_sides())
+    return HighsMILP(A, row_lower, row_upper, milp.lower - origin, milp.upper - origin, problem.integrality), origin
 
 
-def _multiples(sides: np.ndarray, units: np.ndarray) -> np.ndarray:
-    """How many whole units fit in each side, forgiving its rounding error."""
-    counts = sides / units
-    return np.floor(counts * (1 + _ROUNDING * np.sign(counts)) + FEASIBILITY / np.maximum(units, 1))
+def _origin(program: Program, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """For each variable that is far from zero, its least size; rows of one entry count as bounds."""
+    A, lower, upper = program.A, lower.copy(), upper.copy()
+    single = np.flatnonzero(np.diff(A.indptr) == 1)
+    columns, entries = A.indices[A.indptr[single]], A.data[A.indptr[single]]
+    ends = program.row_lower[single] / entries, program.row_upper[single] / entries
+    np.maximum.at(lower, columns, np.where(entries > 0, *ends))
+    np.minimum.at(upper, columns, np.where(entries < 0, *ends))
+    nearest = np.clip(0, lower, upper)
+    is_far = abs(nearest) > _FAR * np.minimum(upper - lower, 1)
+    return np.where(is_far & (lower <= upper), np.where(program.integrality, np.round(nearest), nearest), 0.0)
 
 
-def _implied_bounds(problem: MOLP) -> tuple[np.ndarray, np.ndarray]:
-    """The variables' bounds, with open sides of integer ones closed where a single row implies a bound."""
-    entries = sp.vstack([problem.A, -problem.A]).tocoo()
-    rows, columns, a = entries.row, entries.col, entries.data
-    sides = np.r_[problem.row_upper, -problem.row_lower]
-    least = a * np.where(a > 0, problem.lower[columns], problem.upper[columns])
-    room = sides - np.bincount(rows, least, len(sides))
-    room += FEASIBILITY * (abs(sides) + np.bincount(rows, abs(least) + abs(a), len(sides)))
-    reach = np.floor(np.maximum(room[rows], 0) / abs(a)) + 1
-    lower, upper = np.full((2, problem.n_variables), [[-np.inf], [np.inf]])
-    up, down = np.isfinite(reach) & (a > 0), np.isfinite(reach) & (a < 0)
-    np.minimum.at(upper, columns[up], np.floor(problem.lower[columns[up]]) + reach[up])
-    np.maximum.at(lower, columns[down], np.ceil(problem.upper[columns[down]]) - reach[down])
-    return (
-        np.where(problem.integrality & np.isinf(problem.lower), lower, problem.lower),
-        np.where(problem.integrality & np.isinf(problem.upper), upper, problem.upper),
-    )
+def _less_products(sides: np.ndarray, A: sp.csr_array, x: np.ndarray) -> np.ndarray:
+    """``sides - A x`` with one rounding: halves of floats multiply exactly (Dekker, 1971)."""
 
+    def halves(values: np.ndarray) -> np.ndarray:
+        spread = values * (2.0**27 + 1)
+        high = spread - (spread - values)
+        return np.c_[high, values - high]
 
-def whole_unit(values: np.ndarray) -> float | None:
-    """The largest number of which all values are whole multiples, if they are decimals or simple fractions."""
-    values = np.unique(abs(values[values != 0]))
-    if not len(values):
-        return 1.0
-    if len(values) == 1:
-        return float(values[0])
-    for denominator in _denominators(values):
-        scaled = values * float(denominator)
-        fits = scaled[-1] <= _LARGEST_SCALED or (scaled[-1] < EXACT_FLOATS and not (values % 1).any())
-        if fits and (abs(scaled - np.round(scaled)) <= _ROUNDING * scaled).all():
-            return int(np.gcd.reduce(np.round(scaled).astype(np.int64))) / denominator
-    return None
-
-
-def _denominators(values: np.ndarray) -> Iterator[int]:
-    yield from (10**digits for digits in range(23))  # higher powers of ten are not floats
-    common = math.lcm(*(Fraction(value).limit_denominator(_LARGEST_DENOMINATOR).denominator for value in values[:200]))
-    if common < _LARGEST_SCALED:
-        yield common
+    terms = -(halves(A.data)[:, :, None] * halves(x[A.indices])[:, None, :]).reshape(-1, 4)
+    result = sides.copy()
+    for row in np.flatnonzero(np.isfinite(sides) & (abs(A) @ abs(x) > 0)):
+        result[row] = math.fsum([sides[row], *terms[A.indptr[row] : A.indptr[row + 1]].ravel()])
+    return result

@@ -121,12 +121,10 @@ def lp_surface(
         pool = Neighbours(oracle)
         surface, reference = _fit(pool)
         span = np.maximum(surface.nadir - surface.ideal, 1)
-        scale = problem.signs * form.unit
-        constant = problem.evaluate(pool.X[0]) - scale * pool.Y[0]
-        preferred = surface.along(np.ones(q) if wish is None else surface.shares((wish - constant) / scale))
+        preferred = surface.along(np.ones(q) if wish is None else surface.shares(form.from_user(wish)))
         samples = np.array([surface.along(direction) for direction in even_weights(q, _SAMPLES)])
         places = {"ideal": surface.ideal, "nadir": surface.nadir, "reference": reference, "preferred": preferred}
-        stats = {name: (scale * y + constant).tolist() for name, y in (places | {"points": samples}).items()}
+        stats = {name: form.to_user(y).tolist() for name, y in (places | {"points": samples}).items()}
         pool.search(preferred, span, size)
     X = [] if pool is None else pool.X
     if pool is None or preferred is None:

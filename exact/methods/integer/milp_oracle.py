@@ -8,7 +8,7 @@ from exact.errors import InputError, SolverFailure
 from exact.front import Status
 from exact.lp.highs import HighsLP, Verdict
 from exact.lp.milp.solver import TRUSTED_COST
-from exact.methods.integer.integer_form import IntegerForm, feasible_set
+from exact.methods.integer.integer_form import IntegerForm
 from exact.model import MOLP
 from exact.run import Run
 from exact.standard import StandardForm
@@ -24,7 +24,7 @@ class IntegerOracle:
 
     def __init__(self, form: IntegerForm, run: Run) -> None:
         self.form, self.run = form, run
-        self.milp = feasible_set(form.problem, run)
+        self.milp = form.feasible_set(run)
         self.rows = self.milp.add_rows(form.C, -np.inf, np.inf)
         self.ideal = np.full(len(form.C), -np.inf)
         ends = np.where(form.C > 0, self.milp.upper, np.where(form.C < 0, self.milp.lower, 0))
@@ -91,6 +91,16 @@ class IntegerOracle:
 
 def unbounded_status(problem: MOLP, objective: int, run: Run) -> Status:
     """For a feasible model with an unbounded objective: either no point is efficient, or the front has no end."""
+    if has_free_improvement(problem, run):
+        return Status.UNBOUNDED
+    raise InputError(
+        f"objective {problem.objective_names[objective]} improves without limit, so the front is "
+        "infinite; bound that objective or its variables"
+    )
+
+
+def has_free_improvement(problem: MOLP, run: Run) -> bool:
+    """Whether some endless direction improves an objective and worsens none."""
     form = StandardForm(problem.relaxed())
     sides = (form.row_lower, form.row_upper, form.lower, form.upper)
     row_lower, row_upper, lower, upper = (np.where(np.isfinite(side), 0.0, side) for side in sides)
@@ -98,9 +108,4 @@ def unbounded_status(problem: MOLP, objective: int, run: Run) -> Status:
     q = len(form.C)
     directions = HighsLP(A, np.r_[row_lower, -np.ones(q)], np.r_[row_upper, np.zeros(q)], lower, upper, run)
     directions.set_cost(form.C.sum(axis=0))
-    if directions.solve() is Verdict.OPTIMAL and directions.value < -0.5:
-        return Status.UNBOUNDED
-    raise InputError(
-        f"objective {problem.objective_names[objective]} improves without limit, so the front is "
-        "infinite; bound that objective or its variables"
-    )
+    return directions.solve() is Verdict.OPTIMAL and directions.value < -0.5

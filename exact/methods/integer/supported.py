@@ -6,7 +6,7 @@ from exact.errors import SolverFailure
 from exact.front import Front, Status
 from exact.lp.highs import Verdict
 from exact.lp.milp.solver import HighsMILP
-from exact.methods.integer.integer_form import feasible_set
+from exact.methods.integer.integer_form import MixedForm
 from exact.methods.integer.milp_oracle import unbounded_status
 from exact.model import MOLP
 from exact.polyhedra.hull import UpperHull
@@ -23,7 +23,8 @@ _SMALL_WEIGHT = 1e-2  # under a smaller weight, an optimum may be dominated unno
 
 def supported_points(problem: MOLP, run: Run) -> Front:
     """One weighted-sum MILP for each facet of the hull either confirms it or finds a point beyond it."""
-    milp, C = feasible_set(problem, run), problem.signs[:, None] * problem.C
+    form = MixedForm(problem)
+    milp, C = form.feasible_set(run), problem.signs[:, None] * problem.C
     hull, preimages = None, {}
     with run.guard():
         extremes = []
@@ -53,7 +54,7 @@ def supported_points(problem: MOLP, run: Run) -> Front:
         return run.front(problem, None, Status.APPROXIMATE)
     X = np.array([preimages[index] for index in hull.vertices_and_rays()[0]])
     message = "These are supported nondominated points; there may be more." if run.stop_status else _MEANING
-    return run.front(problem, X, Status.APPROXIMATE, message=message, distances=0)
+    return run.front(problem, form.original(X), Status.APPROXIMATE, message=message, distances=0)
 
 
 def _optimum(milp: HighsMILP, cost: np.ndarray, start: np.ndarray) -> np.ndarray:

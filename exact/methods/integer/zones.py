@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from exact.errors import InputError
 from exact.front import Front
-from exact.methods.integer.integer_form import has_continuous_objectives
+from exact.methods.integer.integer_form import MixedForm
 from exact.methods.integer.milp_oracle import IntegerOracle
 from exact.methods.integer.search_region import SearchRegion
 from exact.methods.integer.sequence import collect
@@ -18,7 +18,7 @@ from exact.run import Run
 
 def integer(problem: MOLP, run: Run, *, resolution: ArrayLike | None = None, equivalents: bool = False) -> Front:
     """Every nondominated outcome, with one solution each; of a mixed model, the supported extreme ones."""
-    if has_continuous_objectives(problem):
+    if MixedForm(problem).has_continuous_objectives:
         if resolution is not None or equivalents:
             raise InputError("resolution and equivalents apply only when the objectives hold no continuous variable")
         return supported_points(problem, run)

@@ -1,7 +1,8 @@
 """One efficient solution from one scalarised LP, or a short series of them.
 
-Each accepts any continuous problem. Options are in the user's own sense and units, and the efficiency step follows
-wherever ties in a scalarisation could hide a dominated point.
+Each accepts any problem; `integer_plans` has the MILPs for those with integer variables. Options are in
+the user's own sense and units, and the efficiency step follows wherever ties in a scalarisation could hide a
+dominated point.
 """
 
 from collections.abc import Callable
@@ -11,11 +12,20 @@ import numpy as np
 import scipy.sparse as sp
 
 from exact import checks
-from exact.errors import InputError, SolverFailure
+from exact.errors import SolverFailure
 from exact.front import Front, Status
 from exact.lp.highs import HighsLP, Verdict
 from exact.lp.simplex.simplex_oracle import SimplexOracle
-from exact.methods.preferred.payoff import Payoff
+from exact.methods.preferred.integer_plans import IntegerPlans, one_plan
+from exact.methods.preferred.levels import Level, in_turn, is_strict, levels_of
+from exact.methods.preferred.payoff import (
+    ENDLESS_ACHIEVEMENT,
+    ENDLESS_SUM,
+    NO_POINT_WITHIN,
+    NoOptimum,
+    Payoff,
+    PayoffTable,
+)
 from exact.methods.preferred.preference import (
     efficient_from_basis,
     minimize_within,
@@ -36,23 +46,17 @@ _LEAST_PRICE = 10 * LP_DUAL
 _UTOPIAN_MARGIN = 1e-6  # of each range: a reference beyond the ideal keeps every weight in play
 
 
-class NoOptimum(Exception):
-    """The model has efficient points, but the options select none."""
-
-    def __init__(self, message: str, status: Status = Status.NONE_FOUND) -> None:
-        super().__init__(message)
-        self.status = status
-
-
 def weighted_optimum(problem: MOLP, run: Run, weights: Any, normalize: bool) -> Front:
     """Minimise ``sum(w_k f_k)``."""
     factors = _factors(problem, weights, normalize)
+    if problem.integrality.any():
+        return one_plan(problem, run, lambda plans: plans.weighted(factors(plans)))
 
     def optimum(payoff: Payoff) -> tuple[np.ndarray, str]:
         scaled = factors(payoff)
         answer = payoff.oracle.minimize(scaled)
         if answer.verdict is not Verdict.OPTIMAL:
-            raise NoOptimum("The weighted sum improves without limit. Other weights have an optimum.")
+            raise NoOptimum(ENDLESS_SUM)
         if scaled.min() >= WEIGHT_FLOOR:
             return answer.x, ""
         return efficient_from_basis(*with_objective_rows(payoff.form, run), payoff.form.C, answer.x), ""
@@ -69,6 +73,10 @@ def epsilon_constraint(problem: MOLP, run: Run, *, objective: int | str = 0, eps
     elif isinstance(epsilon, int | float):
         epsilon = [None if k == main else epsilon for k in range(problem.n_objectives)]
     given = None if epsilon is None else per_objective(problem, epsilon, "epsilon", np.inf * problem.signs)
+    if problem.integrality.any():
+        return one_plan(
+            problem, run, lambda plans: plans.limited(main, None if given is None else plans.from_user(given))
+        )
 
     def optimum(payoff: Payoff) -> tuple[np.ndarray, str]:
         lp, rows = with_objective_rows(payoff.form, run)
@@ -81,7 +89,7 @@ def epsilon_constraint(problem: MOLP, run: Run, *, objective: int | str = 0, eps
             lp.set_row_bounds(rows, -np.inf, payoff.from_user(given))
             verdict = lp.solve()
         if verdict is Verdict.INFEASIBLE:
-            raise NoOptimum("The model is feasible, but no point meets the epsilon limits.", Status.INFEASIBLE)
+            raise NoOptimum(NO_POINT_WITHIN, Status.INFEASIBLE)
         if verdict is Verdict.UNBOUNDED:
             raise NoOptimum(f"{problem.objective_names[main]} improves without limit; limit the other objectives.")
         return efficient_from_basis(lp, rows, payoff.form.C, lp.x), ""
@@ -89,34 +97,46 @@ def epsilon_constraint(problem: MOLP, run: Run, *, objective: int | str = 0, eps
     return _solve(problem, run, optimum)
 
 
-def lexicographic(problem: MOLP, run: Run, *, order: Any = None) -> Front:
-    """Minimise each objective in turn, holding the earlier ones at their optima.
+def lexicographic(problem: MOLP, run: Run, *, order: Any = None, tolerances: Any = None) -> Front:
+    """Minimise each objective in turn, holding the earlier ones at their optima, or within their ``tolerances``.
 
-    Those that ``order`` leaves out follow in the model's order, except that one with no optimum waits.
+    Those that ``order`` leaves out follow in the model's order, except that one with no optimum waits. Without
+    ``order``, a model's ``priorities`` decide: objectives of equal priority are blended by their weights.
+
+    ``tolerances`` has, by name or in a list, how much of each optimum later objectives may give up: an amount, or a
+    share of the optimum such as ``"2%"``. They replace those in ``priorities``. Where a level has several, the
+    largest allowance holds.
     """
-    listed = [] if order is None else order if isinstance(order, list | tuple | np.ndarray) else [order]
-    first = [objective_position(problem, entry, "order") for entry in listed]
-    if len(set(first)) < len(first):
-        raise InputError(f"order names an objective twice: {order!r}")
-    names = problem.objective_names
+    levels = levels_of(problem, order, tolerances)
+    if problem.integrality.any():
+        return one_plan(problem, run, lambda plans: plans.by_levels(levels))
 
     def optimum(payoff: Payoff) -> tuple[np.ndarray, str]:
-        lp, done = payoff.form.highs(run), list[int]()
-        wanted = first + [k for k in range(len(names)) if k not in first]
-        while waiting := [k for k in wanted if k not in done]:
-            for k in waiting[:1] if waiting[0] in first else waiting:
-                lp.set_cost(payoff.form.C[k])
-                if (verdict := lp.solve()) is Verdict.INFEASIBLE:
-                    raise SolverFailure("HiGHS called a feasible LP infeasible.")
-                if verdict is Verdict.OPTIMAL:
-                    _keep_optimal_face(lp)
-                    done.append(k)
-                    break
+        form = payoff.form
+        sums = np.array([level.weights for level in levels]).reshape(-1, len(form.C)) * payoff.user_unit
+        sizes = sums.max(axis=1)
+        costs, free = sums / sizes[:, None] @ form.C, np.full(len(levels), np.inf)
+        A, first = sp.vstack([form.A, sp.csr_array(costs)]), form.A.shape[0]
+        lp = HighsLP(A, np.r_[form.row_lower, -free], np.r_[form.row_upper, free], form.lower, form.upper, run)
+
+        def settle(level: Level) -> bool:
+            place = levels.index(level)
+            lp.set_cost(costs[place])
+            if (verdict := lp.solve()) is Verdict.INFEASIBLE:
+                raise SolverFailure("HiGHS called a feasible LP infeasible.")
+            if verdict is Verdict.UNBOUNDED:
+                return False
+            if allowance := level.allowance(problem.signs * form.user_outcomes(form.C @ lp.x)):
+                lp.set_row_bounds(first + place, -np.inf, lp.value + allowance / sizes[place])
             else:
-                raise NoOptimum(f"{names[waiting[0]]} improves without limit, so this order has no optimum.")
-        taken = ", ".join(names[k] for k in done)
-        message = "" if done == wanted else f"Objectives with no optimum had to wait: the order was {taken}."
-        return lp.x, message
+                _keep_optimal_face(lp)
+            return True
+
+        message = in_turn(levels, settle)
+        if is_strict(levels, problem.n_objectives):
+            return lp.x, message
+        x = lp.x if levels else payoff.survey.optima[0].x
+        return efficient_from_basis(*with_objective_rows(form, run), form.C, x), message
 
     return _solve(problem, run, optimum)
 
@@ -127,11 +147,10 @@ def tchebycheff(
     """The least weighted Tchebycheff distance from the ideal point, augmented by ``rho`` times the sum."""
     factors, rho = _factors(problem, weights, normalize), checks.real_number(rho, "rho", allow_zero=True)
 
-    def optimum(payoff: Payoff) -> tuple[np.ndarray, str]:
-        utopia = payoff.ideal - _UTOPIAN_MARGIN * payoff.unit
-        return minimax(payoff.form, run, utopia, factors(payoff), rho), payoff.caveat
+    def utopia(payoff: Payoff | IntegerPlans) -> tuple[np.ndarray, str]:
+        return payoff.ideal - _UTOPIAN_MARGIN * payoff.unit, payoff.caveat
 
-    return _solve(problem, run, optimum)
+    return _achieve(problem, run, utopia, factors, rho)
 
 
 def reference_point(
@@ -147,12 +166,31 @@ def reference_point(
     factors, rho = _factors(problem, weights, normalize), checks.real_number(rho, "rho", allow_zero=True)
     given = per_objective(problem, {} if target is None else target, "target", np.nan)
 
-    def optimum(payoff: Payoff) -> tuple[np.ndarray, str]:
-        reference = np.where(np.isnan(given), payoff.ideal, payoff.from_user(given))
+    def aim(payoff: Payoff | IntegerPlans) -> tuple[np.ndarray, str]:
+        if not np.isnan(given).any():
+            return payoff.from_user(given), ""
         caveat = payoff.caveat if np.isnan(given[payoff.endless]).any() else ""
-        return minimax(payoff.form, run, reference, factors(payoff), rho), caveat
+        return np.where(np.isnan(given), payoff.ideal, payoff.from_user(given)), caveat
 
-    return _solve(problem, run, optimum)
+    return _achieve(problem, run, aim, factors, rho)
+
+
+def _achieve(
+    problem: MOLP,
+    run: Run,
+    aim: Callable[[Payoff | IntegerPlans], tuple[np.ndarray, str]],
+    factors: Callable[[PayoffTable], np.ndarray],
+    rho: float,
+) -> Front:
+    """The best achievement of a reference point, which ``aim`` gives along with a message."""
+
+    def optimum(payoff: Payoff | IntegerPlans) -> tuple[np.ndarray, str]:
+        reference, message = aim(payoff)
+        if isinstance(payoff, IntegerPlans):
+            return payoff.minimax(reference, factors(payoff), rho), message
+        return minimax(payoff.form, run, reference, factors(payoff), rho), message
+
+    return one_plan(problem, run, optimum) if problem.integrality.any() else _solve(problem, run, optimum)
 
 
 def minimax(form: StandardForm, run: Run, reference: np.ndarray, weights: np.ndarray, rho: float = 0) -> np.ndarray:
@@ -173,7 +211,7 @@ def minimax(form: StandardForm, run: Run, reference: np.ndarray, weights: np.nda
     if verdict is Verdict.INFEASIBLE:
         raise SolverFailure("HiGHS called a feasible LP infeasible.")
     if verdict is Verdict.UNBOUNDED:
-        raise NoOptimum("The achievement improves without limit. Give every objective a weight, or lower rho.")
+        raise NoOptimum(ENDLESS_ACHIEVEMENT)
     return efficient_from_basis(lp, form.A.shape[0] + np.arange(len(used)), form.C, lp.x[:-1])
 
 
@@ -206,13 +244,13 @@ def _solve(problem: MOLP, run: Run, optimum: Callable[[Payoff], tuple[np.ndarray
     return one_solution(form, run, x, message=message)
 
 
-def _factors(problem: MOLP, weights: Any, normalize: bool) -> Callable[[Payoff], np.ndarray]:
+def _factors(problem: MOLP, weights: Any, normalize: bool) -> Callable[[PayoffTable], np.ndarray]:
     """The weights of the scaled objectives, once their ranges can be known. The largest is 1."""
     given = weights_of(problem, weights)
     by_range = checks.truth_value(normalize, "normalize") or weights is None
 
-    def factors(payoff: Payoff) -> np.ndarray:
-        scaled = given / payoff.unit if by_range else given * abs(payoff.form.to_user.diagonal())
+    def factors(payoff: PayoffTable) -> np.ndarray:
+        scaled = given / payoff.unit if by_range else given * payoff.user_unit
         return scaled / scaled.max()
 
     return factors

@@ -8,20 +8,24 @@ import scipy.sparse as sp
 
 import heurmolp as hm
 from exact.errors import SolverFailure
-from exact.lp.milp import solver as milp
+from exact.lp.milp import compiled_search, highs_search, solver
 from exact.lp.milp.digits import BASE, split_rows
-from exact.methods.integer.integer_form import whole_unit
+from exact.methods.integer.units import whole_unit
 from tests import brute
 from tests.corpus import CORPUS, needs_corpus
 from tests.integer_problems import KINDS, as_rows, feasible_points, nondominated, small_integer_problem
 
-ENGINES = {"search": {}, "highs": {"_DENSE_COLUMNS": 0}, "handover": {"_SEARCH_BUDGET": 400}}
+ENGINES = {
+    "search": [],
+    "highs": [(compiled_search, "_DENSE_ENTRIES", 0)],
+    "handover": [(solver, "_FIRST_PATIENCE", 1e-7)],
+}
 
 
 @pytest.fixture(params=ENGINES)
 def engine(request, monkeypatch):
-    for name, value in ENGINES[request.param].items():
-        monkeypatch.setattr(milp, name, value)
+    for change in ENGINES[request.param]:
+        monkeypatch.setattr(*change)
     return request.param
 
 
@@ -49,7 +53,7 @@ def test_published_knapsack_fronts(size):
 def test_polyscip_files_agree_between_the_engines(name, monkeypatch):
     p = hm.read(CORPUS / "integer" / f"{name}.mop")
     front = hm.solve(p)
-    monkeypatch.setattr(milp, "_DENSE_COLUMNS", 0)
+    monkeypatch.setattr(compiled_search, "_DENSE_ENTRIES", 0)
     assert front.status == "complete" and len(front) and as_rows(front.F) == as_rows(hm.solve(p).F)
 
 
@@ -143,14 +147,14 @@ def test_mixed_objectives_give_the_vertices_of_the_hull(seed):
 @pytest.mark.parametrize("after", [0, 2, 5, 9])
 @pytest.mark.parametrize(("error", "status"), [(SolverFailure, "numerical_error"), (KeyboardInterrupt, "interrupted")])
 def test_a_stop_keeps_only_nondominated_points(after, error, status, monkeypatch):
-    p, calls, solve = small_integer_problem(3, "large", 4), itertools.count(), milp.HighsMILP.solve
+    p, calls, solve = small_integer_problem(3, "large", 4), itertools.count(), solver.HighsMILP.solve
 
     def failing(*arguments):
         if next(calls) == after:
             raise error
         return solve(*arguments)
 
-    monkeypatch.setattr(milp.HighsMILP, "solve", failing)
+    monkeypatch.setattr(solver.HighsMILP, "solve", failing)
     front = hm.solve(p)
     assert front.status == status and set(as_rows(front.F)) <= set(nondominated(p))
 
@@ -158,7 +162,7 @@ def test_a_stop_keeps_only_nondominated_points(after, error, status, monkeypatch
 def test_a_limit_is_neither_infeasible_nor_complete(engine, monkeypatch):
     p = hm.generate("knapsack", 2, columns=30)
     assert hm.solve(p, time_limit=0).status == "time_limit"
-    monkeypatch.setitem(milp.HIGHS_OPTIONS, "mip_max_nodes", 0)
+    monkeypatch.setitem(highs_search.HIGHS_OPTIONS, "mip_max_nodes", 0)
     assert hm.solve(p).status == ("complete" if engine == "search" else "numerical_error")
 
 

@@ -1,0 +1,47 @@
+"""One minimisation over a program: what is asked, and what the solvers have learnt so far."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from exact.lp.milp.program import Program
+from exact.run import Run
+
+
+@dataclass
+class Attempt:
+    """Filled in place, so that a search that is cut short still leaves its points and its bound."""
+
+    program: Program
+    cost: np.ndarray
+    run: Run
+    gap: float  # a point must be better by this much to be worth a search; 1 for a whole cost
+    ceiling: float = np.inf  # no feasible point costs more
+    nodes: float = np.inf  # that HiGHS may search
+    bound: float = -np.inf  # no feasible point costs less
+    points: list[np.ndarray] = field(default_factory=list)  # feasible, each better than the one before
+
+    @property
+    def best(self) -> np.ndarray | None:
+        return self.points[-1] if self.points else None
+
+    @property
+    def value(self) -> float:
+        return float(self.cost @ self.points[-1]) if self.points else np.inf
+
+    @property
+    def cutoff(self) -> float:
+        """Only points that cost at most this are still of interest."""
+        return min(self.value - self.gap, self.ceiling)
+
+    def offer(self, x: np.ndarray) -> bool:
+        """Keep ``x`` if it is the best so far. Returns whether it is feasible."""
+        is_feasible = self.program.admits(x)
+        if is_feasible and self.cost @ x < self.value:
+            self.points.append(x)
+        return is_feasible
+
+    def close(self) -> None:
+        """Record that no point is left at or below the cutoff."""
+        exact = not self.points or self.program.is_whole(self.cost)
+        self.bound = self.value if exact else max(self.bound, self.value - self.gap)

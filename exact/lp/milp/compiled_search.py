@@ -1,0 +1,94 @@
+"""Hands a small program to the compiled branch and bound, a slice of work at a time."""
+
+import threading
+from typing import Any
+
+import numpy as np
+
+from exact.lp.milp import branching
+from exact.lp.milp.attempt import Attempt
+from exact.lp.milp.branching import BEST, ENDED, FLOOR, FOUND, NODES, PAUSED, TOP, WORK, Data, Tree
+from exact.lp.milp.program import EXACT_FLOATS, Program
+from exact.model import row_sizes
+from exact.presolve.scaling import power_of_two
+
+_DENSE_ENTRIES = 100_000  # of the largest tableau; HiGHS's sparse pivots beat those of a larger one
+_POOL = 4_000_000  # numbers in the stack of tableaux
+_DEPTH = 4000
+_KEPT_POINTS = 4
+_WORK_PER_SECOND = 4e9
+_SLICE = 200_000_000  # work between looks at the clock and at Ctrl-C
+_pools = threading.local()  # fresh memory would cost more than a short search
+
+
+def fits(program: Program) -> bool:
+    m, n = program.A.shape
+    return (m + 4) * n <= _DENSE_ENTRIES
+
+
+def compiled_search(attempt: Attempt, seconds: float) -> bool | None:
+    """Whether the attempt was settled with so many seconds' worth of work; ``None`` if it has no finite box."""
+    program, run = attempt.program, attempt.run
+    lower, upper = (side / program.column_scale for side in program.box())
+    reach = np.maximum(abs(lower), abs(upper))
+    if not np.isfinite(reach).all():
+        return None
+    cost = attempt.cost * program.column_scale
+    extent = np.r_[program.magnitudes @ (reach * program.column_scale), abs(cost) @ reach]
+    if max(extent[:-1][program.whole].max(initial=0), reach.max(), extent[-1] / attempt.gap) >= EXACT_FLOATS / 2:
+        return None
+    row_lower, row_upper = program.row_sides()
+    row_lower, row_upper = np.maximum(row_lower, -2 * extent[:-1] - 1), np.minimum(row_upper, 2 * extent[:-1] + 1)
+    if (lower > upper).any() or (row_lower > row_upper).any():
+        attempt.close()
+        return True
+    # Powers of two change no digit.
+    rows, matrix = program.derived.get("columns") or program.derived.setdefault("columns", _by_columns(program))
+    unit = float(power_of_two(abs(cost).max()))
+    sizes = np.r_[np.maximum(extent[:-1], np.maximum(abs(row_lower), abs(row_upper))) * rows, extent[-1] / unit]
+    sides = row_lower * rows, row_upper * rows, program.allowance * rows
+    data = Data(*matrix, cost / unit, program.integrality, *sides, sizes, attempt.gap / unit)
+    cutoff = min(attempt.cutoff, 2 * extent[-1] + 1)
+    tree = _empty_tree(*program.A.shape, (cutoff + attempt.gap) / unit)
+    tally, budget, outcome, is_sound = tree.tally, seconds * _WORK_PER_SECOND, PAUSED, True
+    while outcome == PAUSED and tally[WORK] <= budget:
+        run.check()
+        outcome = branching.search(data, tree, lower, upper, int(min(tally[WORK] + _SLICE, budget)))
+        for index in range(max(tally[FOUND] - _KEPT_POINTS, 0), tally[FOUND]):
+            is_sound &= attempt.offer(tree.found[index % _KEPT_POINTS] * program.column_scale + 0.0)
+        tally[FOUND] = 0
+        least = min(tree.bounds[: tally[TOP] + 1].min(initial=tree.levels[FLOOR]), tree.levels[BEST] - data.gap)
+        attempt.bound = max(attempt.bound, least * unit)
+    run.counts["nodes"] += int(tally[NODES])
+    run.work += tally[WORK] / _WORK_PER_SECOND
+    if outcome == ENDED and is_sound and tree.levels[FLOOR] > tree.levels[BEST] - data.gap:
+        attempt.close()
+        return True
+    return False
+
+
+def _by_columns(program: Program) -> tuple[np.ndarray, Any]:
+    """Factors that bring the largest entry of each row near 1, and the matrix so scaled."""
+    factors = 1 / power_of_two(row_sizes(program.scaled, 0))
+    A = program.scaled.tocsc()
+    matrix = A.indptr.astype(np.uint32), A.indices.astype(np.uint32), A.data * factors[A.indices]
+    return factors * program.row_scale, matrix
+
+
+def _empty_tree(m: int, n: int, to_beat: float) -> Tree:
+    if not hasattr(_pools, "stack"):
+        _pools.stack = np.empty(_POOL), np.empty(_POOL // 3, np.uint32), np.empty((_DEPTH, 3), int), np.empty(_DEPTH)
+    numbers, variables, places, bounds = _pools.stack
+    return Tree(
+        numbers,
+        variables,
+        places,
+        bounds,
+        x=np.zeros(n),
+        found=np.empty((_KEPT_POINTS, n)),
+        tally=np.zeros(WORK + 1, np.int64),
+        levels=np.array([to_beat, np.inf]),
+        multipliers=np.zeros(m),
+        reduced=np.zeros(n + m + 1),
+        candidates=np.zeros(n + m + 1, np.int64),
+    )

@@ -1,0 +1,234 @@
+"""Hands a program to HiGHS, and checks its answer. HiGHS gives no proof that there is no optimum, so two searches
+must agree on that."""
+
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+import scipy.sparse as sp
+
+from exact.errors import SolverFailure
+from exact.lp.guest import new_highs, run_highs
+from exact.lp.highs import CLOCK_MARGIN, Verdict
+from exact.lp.milp.attempt import Attempt
+from exact.lp.milp.digits import WIDE, split_rows
+from exact.lp.milp.program import Program, rounded_inwards, typical_size
+from exact.lp.milp.relaxation import relaxed_lp, scaled_cost
+from exact.run import REPORT_INTERVAL, Run, Stopped
+from exact.tolerances import LP_PRIMAL, MILP_BOUND_ERROR, MILP_PRIMAL
+
+_MODEL = highspy.HighsModelStatus
+# For the many related MILPs of a front, most of which come with a good start.
+HIGHS_OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    "small_matrix_value": 1e-12,
+    "presolve": "off",
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+# For a large program of which no point is known: HiGHS's heuristics find one long before its search ends.
+FINDING_OPTIONS: dict[str, Any] = {name: True for name in HIGHS_OPTIONS if name.startswith("mip_heuristic_run")} | {
+    "mip_heuristic_effort": 0.05,
+    "mip_pscost_minreliable": 8,
+    "mip_allow_cut_separation_at_nodes": True,
+    "presolve": "on",
+}
+RETRIES: tuple[dict[str, Any], ...] = (
+    {"mip_feasibility_tolerance": 10 * LP_PRIMAL, "random_seed": 1},
+    {"mip_feasibility_tolerance": LP_PRIMAL, "presolve": "on"},
+)
+_SECOND_OPINION = {"random_seed": 2, "presolve": "off"}  # presolve's verdicts are the less sure
+_NO_OPTIMUM = (_MODEL.kInfeasible, _MODEL.kUnbounded, _MODEL.kUnboundedOrInfeasible)
+_SCALED_GAP = 2.0**-16  # HiGHS takes costs within 1e-6 for equal, so the gap asked for is scaled to well above that
+_LARGEST_COST = 2.0**40
+_LARGE_NONZEROS = 2000
+_GRACE = 1.0  # seconds that a stopped run waits for HiGHS, which looks at the clock only now and then
+_MOST_SPLITS = 12
+
+
+def highs_search(attempt: Attempt, options: dict[str, Any] | None = None, splits: int = 0) -> Verdict | None:
+    """The verdict, or ``None`` if the nodes are spent first. Raises ``SolverFailure`` if no answer can be trusted."""
+    program, cost = attempt.program, attempt.cost
+    if options is None:
+        options = FINDING_OPTIONS if not attempt.points and program.A.nnz > _LARGE_NONZEROS else {}
+    for settings in (options, *RETRIES):
+        status, x, bound = _run(attempt, settings)
+        if (claim := status) in _NO_OPTIMUM:
+            status, x, bound = _run(attempt, settings | _SECOND_OPINION)
+            if status in _NO_OPTIMUM and status != claim and _MODEL.kUnboundedOrInfeasible not in (status, claim):
+                continue
+        if status == _MODEL.kInfeasible and not attempt.points:
+            attempt.close()
+            return Verdict.INFEASIBLE
+        if status in (_MODEL.kUnbounded, _MODEL.kUnboundedOrInfeasible) and cost.any():
+            anything = replace(attempt, cost=0 * cost, ceiling=np.inf, points=attempt.points[-1:])
+            if (verdict := highs_search(anything)) is not Verdict.OPTIMAL:
+                return verdict
+            if np.isinf(program.lower[cost > 0]).any() or np.isinf(program.upper[cost < 0]).any():
+                attempt.offer(anything.points[-1])
+                return Verdict.UNBOUNDED
+        if status not in (_MODEL.kOptimal, _MODEL.kSolutionLimit):
+            continue
+        is_feasible = x is not None and _offer(attempt, x)
+        if status == _MODEL.kSolutionLimit and np.isfinite(attempt.nodes):
+            attempt.bound = max(attempt.bound, min(bound, attempt.value))
+            return None
+        if status == _MODEL.kOptimal and x is not None:
+            if is_feasible and (settings.get("mip_rel_gap") or _meets(attempt, bound)):
+                attempt.bound = max(attempt.bound, min(bound, attempt.value))
+                return Verdict.OPTIMAL
+            leaks = np.where(program.integrality, abs(x - np.round(x)), 0)
+            if leaks.max() > 0 and splits < _MOST_SPLITS and (abs(x - program.rounded(x)) < 1)[leaks > 0].all():
+                j = int((leaks * program.magnitudes.max(axis=0).toarray().ravel()).argmax())
+                if leaks[j] and program.lower[j] <= np.floor(x[j]) < program.upper[j]:
+                    return _split(attempt, j, np.floor(x[j]), splits)
+    raise SolverFailure(f"HiGHS gave no reliable answer to a MILP ({status.name}).")
+
+
+def _meets(attempt: Attempt, bound: float) -> bool:
+    """Whether the best point is as good as HiGHS's bound says that it should be."""
+    x, cost = attempt.points[-1], attempt.cost
+    if attempt.program.is_whole(cost):
+        return attempt.value <= bound + MILP_BOUND_ERROR * (abs(cost) @ (1 + abs(x)) + 1)
+    terms = abs(cost) @ abs(x) + typical_size(cost * attempt.program.column_scale)
+    return attempt.value <= bound + 2 * attempt.gap + 10 * MILP_PRIMAL * terms
+
+
+def _split(attempt: Attempt, j: int, value: float, splits: int) -> Verdict | None:
+    """Branch on a variable that HiGHS took for whole, and that let a flow past a big M."""
+    verdicts, bounds = [], []
+    for side, limit in (("upper", value), ("lower", value + 1)):
+        half = replace(attempt, program=attempt.program.copy(), points=[])
+        getattr(half.program, side)[j] = limit
+        for x in attempt.points[-1:]:
+            half.offer(x)
+        try:
+            verdicts.append(highs_search(half, splits=splits + 1))
+        finally:
+            for x in half.points[-1:]:
+                attempt.offer(x)
+        bounds.append(half.bound)
+    attempt.bound = max(attempt.bound, min(bounds))
+    return next((v for v in (Verdict.UNBOUNDED, None, Verdict.OPTIMAL) if v in verdicts), Verdict.INFEASIBLE)
+
+
+def _offer(attempt: Attempt, x: np.ndarray) -> bool:
+    """Offer a point of HiGHS's, with its continuous part solved again if rounding the rest has spoilt it."""
+    program = attempt.program
+    if not np.isfinite(x).all():
+        return False
+    x = program.rounded(x)
+    if attempt.offer(x):
+        return True
+    if program.integrality.all():
+        return False
+    fixed = program.copy()
+    fixed.lower[program.integrality] = fixed.upper[program.integrality] = x[program.integrality]
+    lp = relaxed_lp(fixed, attempt.run)
+    lp.set_cost(scaled_cost(attempt)[0])
+    with suppress(SolverFailure):
+        return lp.solve() is Verdict.OPTIMAL and attempt.offer(program.rounded(lp.x * program.column_scale))
+    return False
+
+
+def _run(attempt: Attempt, options: dict[str, Any]) -> tuple[Any, np.ndarray | None, float]:
+    """The status, the last point and the bound of one search. The points met on the way are offered."""
+    program, run, n = attempt.program, attempt.run, len(attempt.cost)
+    run.check()
+    run.counts["highs_milp_solves"] += 1
+    cost, factor = attempt.cost * program.column_scale, 1.0
+    settings = HIGHS_OPTIONS | {"time_limit": max(run.remaining, 0.0)}
+    if not program.is_whole(attempt.cost):
+        factor = min(_SCALED_GAP / attempt.gap, _LARGEST_COST / abs(cost).max())
+        settings["mip_abs_gap"] = attempt.gap * factor
+    if not program.whole.all():
+        settings["mip_feasibility_tolerance"] = MILP_PRIMAL
+    if np.isfinite(attempt.nodes):
+        settings["mip_max_nodes"] = int(min(attempt.nodes, highspy.kHighsIInf))
+    highs, met = new_highs(), list[np.ndarray]()
+    for name, value in (settings | options).items():
+        highs.setOptionValue(name, value)
+    carries = _load(highs, program, cost * factor)
+    if attempt.best is not None and not carries:
+        highs.setSolution(n, np.arange(n, dtype=np.int32), attempt.best / program.column_scale)
+    highs.cbMipInterrupt.subscribe(_stop_if_interrupted, run)
+    highs.cbMipImprovingSolution.subscribe(lambda event: met.append(np.array(event.data_out.mip_solution[:n])))
+    try:
+        _wait(highs, run, program.A.nnz > _LARGE_NONZEROS)
+    finally:
+        for x in met[-4:]:
+            if len(x) == n:
+                attempt.offer(program.rounded(x * program.column_scale))
+    pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+    run.counts["pivots"] += pivots
+    run.work += 0.02 + pivots * 1e-8 * (program.A.nnz + 5000)
+    status, solution = highs.getModelStatus(), highs.getSolution()
+    x = np.array(solution.col_value[:n]) * program.column_scale if solution.value_valid else None
+    bound = highs.getInfoValue("mip_dual_bound")[1] / factor
+    if not program.integrality.any():
+        bound = attempt.cost @ x if x is not None and status == _MODEL.kOptimal else -np.inf
+    if status in (_MODEL.kTimeLimit, _MODEL.kInterrupt):
+        attempt.bound = max(attempt.bound, min(bound, attempt.value))
+        run.check(margin=CLOCK_MARGIN)
+    return status, x, bound
+
+
+def _wait(highs: Any, run: Run, is_large: bool) -> None:
+    """Run HiGHS. A large search that overstays the run is left to end on its own thread."""
+    if not is_large:
+        run_highs(highs)
+        return
+    thread = ThreadPoolExecutor(1)
+    search = thread.submit(run_highs, highs)
+    thread.shutdown(wait=False)
+    try:
+        while not wait([search], REPORT_INTERVAL).done:
+            run.check()
+    except (Stopped, KeyboardInterrupt) as stop:
+        run.interrupted |= isinstance(stop, KeyboardInterrupt)
+        if not wait([search], _GRACE).done:
+            raise
+    search.result()
+
+
+def _load(highs: Any, program: Program, cost: np.ndarray) -> int:
+    """Hand the scaled program to HiGHS, and return the number of carries added for wide rows."""
+    A, (row_lower, row_upper) = program.scaled, (side * program.row_scale for side in program.row_sides())
+    wide = program.whole & (program.sizes > WIDE)
+    above, below = wide & np.isfinite(row_upper), wide & np.isfinite(row_lower)
+    blocks = [(A[~wide] if wide.any() else A, row_lower[~wide], row_upper[~wide])]
+    if above.any() or below.any():
+        B, sides = split_rows(sp.vstack([A[above], -A[below]], "csr"), np.r_[row_upper[above], -row_lower[below]])
+        blocks.append((B, np.full(len(sides), -np.inf), sides))
+    n = blocks[-1][0].shape[1]
+    free = np.full(n - len(cost), np.inf)
+    lower, upper = rounded_inwards(program.lower, program.upper, program.integrality)
+    columns = np.arange(n, dtype=np.int32)
+    replies = [
+        highs.addVars(n, np.r_[lower / program.column_scale, -free], np.r_[upper / program.column_scale, free]),
+        highs.changeColsCost(len(cost), columns[: len(cost)], cost),
+        highs.changeColsIntegrality(n, columns, np.r_[program.integrality, free > 0].astype(np.uint8)),
+    ]
+    for M, low, high in blocks:
+        starts, indices = M.indptr[:-1].astype(np.int32), M.indices.astype(np.int32)
+        replies.append(highs.addRows(len(low), low, high, M.nnz, starts, indices, M.data))
+    if highspy.HighsStatus.kError in replies:
+        raise SolverFailure("HiGHS refused the MILP: its numbers span too many orders of magnitude.")
+    return len(free)
+
+
+def _stop_if_interrupted(event: Any) -> None:
+    event.data_in.user_interrupt = event.user_data.interrupted

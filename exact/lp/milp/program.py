@@ -1,0 +1,152 @@
+"""The data of a mixed-integer program, the scale at which solvers see it, and the test of a point."""
+
+import copy
+from typing import Any, Self, cast
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+
+from exact.model import MOLP, row_sizes
+from exact.presolve.implied_bounds import implied_bounds
+from exact.presolve.scaling import power_of_two, scale_factors
+from exact.tolerances import FEASIBILITY, MILP_PRIMAL, SUM_ROUNDING
+
+EXACT_FLOATS = 2.0**53  # whole numbers below this add and multiply without rounding
+_LARGEST_ENTRY = 2.0**20  # of a scaled row; beyond it, rounding would exceed a solver's tolerance
+
+
+class Program:
+    """The points with ``row_lower <= A x <= row_upper``, ``lower <= x <= upper`` and whole integer columns.
+
+    The four sides may be changed in place. A row of whole numbers on integer columns is ``whole``, and must hold
+    exactly. The other rows and the continuous columns are scaled, so that no answer depends on their units:
+    solvers see the matrix ``scaled``, the sides times ``row_scale``, and ``x / column_scale``.
+    """
+
+    def __init__(
+        self,
+        A: Any,
+        row_lower: ArrayLike,
+        row_upper: ArrayLike,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        integrality: ArrayLike,
+    ) -> None:
+        self.A = _without_zeros(A)
+        m, n = self.A.shape
+        self.row_lower, self.row_upper = _filled(row_lower, m), _filled(row_upper, m)
+        self.lower, self.upper = _filled(lower, n), _filled(upper, n)
+        self.integrality = _filled(integrality, n).astype(bool)
+        self.column_scale = np.ones(n)
+        if not self.integrality.all():
+            model = MOLP.from_ranges(np.zeros(n), self.A, self.row_lower, self.row_upper, self.lower, self.upper)
+            self.column_scale = np.where(self.integrality, 1.0, scale_factors(model)[1])
+        self._measure_rows()
+
+    def add_columns(self, count: int, lower: ArrayLike, upper: ArrayLike, integrality: ArrayLike = True) -> np.ndarray:
+        """Append variables that are in no row yet and need no scaling, and return their indices."""
+        m, n = self.A.shape
+        self.A = sp.csr_array((self.A.data, self.A.indices, self.A.indptr), shape=(m, n + count))
+        self.lower, self.upper = np.r_[self.lower, _filled(lower, count)], np.r_[self.upper, _filled(upper, count)]
+        self.integrality = np.r_[self.integrality, _filled(integrality, count).astype(bool)]
+        self.column_scale = np.r_[self.column_scale, np.ones(count)]
+        self._measure_rows()
+        return np.arange(n, n + count)
+
+    def add_rows(self, A: Any, lower: ArrayLike, upper: ArrayLike) -> np.ndarray:
+        """Append the rows of a matrix, and return their indices. Columns that it lacks at the end are zeros."""
+        rows = _without_zeros(A)
+        count, first = rows.shape[0], self.A.shape[0]
+        rows.resize((count, self.A.shape[1]))
+        self.A = sp.vstack([self.A, rows], format="csr")
+        self.row_lower = np.r_[self.row_lower, _filled(lower, count)]
+        self.row_upper = np.r_[self.row_upper, _filled(upper, count)]
+        self._measure_rows()
+        return np.arange(first, first + count)
+
+    def copy(self) -> Self:
+        """The same program, to be changed on its own."""
+        twin = copy.copy(self)
+        for side in ("row_lower", "row_upper", "lower", "upper"):
+            setattr(twin, side, getattr(self, side).copy())
+        return twin
+
+    def restricted(self, kept: np.ndarray) -> Self:
+        """The program in the ``kept`` columns. The others must be integer and fixed."""
+        twin = copy.copy(self)
+        fixed = self.A @ np.where(kept, 0, self.lower)
+        A, row_lower, row_upper = self.A[:, kept], self.row_lower - fixed, self.row_upper - fixed
+        needed = (np.diff(A.indptr) > 0) | (row_lower > 0) | (row_upper < 0)
+        twin.A, twin.row_lower, twin.row_upper = A[needed], row_lower[needed], row_upper[needed]
+        for name in ("lower", "upper", "integrality", "column_scale"):
+            setattr(twin, name, getattr(self, name)[kept])
+        twin._measure_rows()
+        return twin
+
+    def row_sides(self) -> tuple[np.ndarray, np.ndarray]:
+        return rounded_inwards(self.row_lower, self.row_upper, self.whole)
+
+    def box(self) -> tuple[np.ndarray, np.ndarray]:
+        """Bounds on every feasible point, with open sides closed where the rows imply it."""
+        lower, upper = self.lower, self.upper
+        if np.isinf(lower).any() or np.isinf(upper).any():
+            lower, upper = implied_bounds(cast(Any, self))
+        return rounded_inwards(lower, upper, self.integrality)
+
+    def admits(self, x: np.ndarray) -> bool:
+        """Whether a point with whole integer columns is feasible."""
+        activity, terms = self.A @ x, self.magnitudes @ abs(x)
+        lower, upper = self.row_sides()
+        allowed = np.where(self.whole, 0, self.allowance + SUM_ROUNDING * terms)
+        return bool(
+            (np.maximum(lower - activity, activity - upper) <= allowed).all()
+            and (np.maximum(self.lower - x, x - self.upper) <= FEASIBILITY * np.minimum(self.column_scale, 1)).all()
+            and (terms[self.whole] < EXACT_FLOATS).all()
+        )
+
+    def rounded(self, x: np.ndarray) -> np.ndarray:
+        """A solver's answer, moved into the bounds and to whole values."""
+        x = np.clip(x, self.lower, self.upper)
+        return np.where(self.integrality, np.round(x), x) + 0.0
+
+    def is_whole(self, cost: np.ndarray) -> bool:
+        """Whether this cost takes only whole values."""
+        return bool((cost == np.round(cost)).all() and not cost[~self.integrality].any())
+
+    def _measure_rows(self) -> None:
+        A, m = self.A, self.A.shape[0]
+        row, continuous = np.repeat(np.arange(m), np.diff(A.indptr)), ~self.integrality[A.indices]
+        self.whole = np.bincount(row, continuous | (A.data != np.round(A.data)), m) == 0
+        self.sizes, self.magnitudes = row_sizes(A), abs(A)
+        self.scaled = sp.csr_array((A.data * self.column_scale[A.indices], A.indices, A.indptr), shape=A.shape)
+        # A big M must not hide the flows beside it, so the continuous entries set the scale where there are any.
+        counted = continuous | (np.bincount(row, continuous, m) == 0)[row]
+        bits = np.bincount(row, counted * np.log2(abs(self.scaled.data)), m)
+        typical = np.exp2(bits / np.maximum(np.bincount(row, counted, m), 1))
+        typical = np.maximum(typical, row_sizes(self.scaled, 0) / _LARGEST_ENTRY)
+        self.row_scale = np.where(self.whole, 1.0, 1 / power_of_two(typical))
+        self.scaled.data *= self.row_scale[row]
+        self.allowance = np.where(self.whole, 0, np.minimum(MILP_PRIMAL / self.row_scale, FEASIBILITY / 2 * self.sizes))
+        self.derived: dict[str, Any] = {}  # what solvers make of the matrix; shared by copies until it changes
+
+
+def rounded_inwards(lower: np.ndarray, upper: np.ndarray, whole: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The sides of quantities, of which some take only whole values."""
+    return np.where(whole, np.ceil(lower - FEASIBILITY), lower), np.where(whole, np.floor(upper + FEASIBILITY), upper)
+
+
+def typical_size(values: np.ndarray) -> float:
+    """A power of two near the median of the nonzero magnitudes, which a few huge penalties do not move."""
+    sizes = np.sort(abs(values[values != 0]))
+    return float(power_of_two(sizes[(len(sizes) - 1) // 2])) if len(sizes) else 1.0
+
+
+def _without_zeros(A: Any) -> sp.csr_array:
+    matrix = sp.csr_array(A, dtype=float, copy=True)
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _filled(value: ArrayLike, length: int) -> np.ndarray:
+    return np.array(np.broadcast_to(value, length), dtype=float)

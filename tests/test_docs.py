@@ -8,7 +8,7 @@ import pytest
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
 PAGES = [page for page in sorted(DOCS.rglob("*.md")) if BLOCK.search(page.read_text(encoding="utf-8"))]
-OPTIONAL = {"pulp", "pyomo", "linopy", "pandas"}
+OPTIONAL = {"pulp", "pyomo", "linopy", "pandas", "cvxpy", "openpyxl"}
 
 
 def test_there_are_pages():

@@ -38,7 +38,7 @@ def from_pulp(model: Any, objectives: Any, *, sense: Senses = None) -> MOLP:
             return Linear([item], [1.0], name=item.name)
         if isinstance(item, pulp.LpAffineExpression) and not isinstance(item, pulp.LpConstraint):
             if getattr(item, "sense", None) is not None:
-                raise InputError(f"{label} is a constraint, not an expression")
+                raise InputError(f"{label} must be a PuLP expression or variable, not an LpConstraint")
             return Linear(list(item.keys()), list(item.values()), item.constant, name=item.name)
         if isinstance(item, numbers.Real):
             return Linear([], [], float(item))

@@ -20,6 +20,7 @@ CONSTANT = re.compile(r"Constant\d*")  # Gurobi writes a constant as a variable 
 _MIRRORED = {"<": ">", ">": "<", "=": "="}
 _HEADER_LENGTH = 1000
 _WRITERS = {"gurobi": "\\ LP format - for model browsing", "cplex": "\\ENCODING=", "highs": "\\ File written by HiGHS"}
+_GLUED_SIGN = re.compile(r"[-+](?<=[\w.][-+])(?<!\d[eE][-+]).*")  # with the rest of its line
 # A word with a sign inside, and none of: an exponent, an index in brackets, a setting or a heading.
 _GLUED = re.compile(r"(?<!\S)(?!(?i:multi-|semi-))[^\W\d][\w.]*+(?:[-+][\w.]++)++(?!\S)")
 
@@ -45,10 +46,9 @@ def parse(text: str, path: FilePath) -> dict[str, Any]:
 
 def _check_glued_names(text: str, path: FilePath, gurobi_names: list[str] | None) -> None:
     """Gurobi takes ``a-b`` for one name, and the others for a difference. Warn where the other reading is likely."""
-    if not re.search(r"[-+](?<=[\w.][-+])(?<!\d[eE][-+])", text):
-        return
     names, spaced = set(gurobi_names or ()), " + " in text or " - " in text
-    for line, content in enumerate(text.split("\n"), 1):
+    for found in _GLUED_SIGN.finditer(text):
+        content = text[text.rfind("\n", 0, found.start()) + 1 : found.end()]
         for word in _GLUED.findall(content.partition("\\")[0]):
             parts = re.split("[-+]", word)
             if gurobi_names is None and (spaced or parts[-1].isdigit()):
@@ -57,7 +57,7 @@ def _check_glued_names(text: str, path: FilePath, gurobi_names: list[str] | None
                 reading = "is read as one name, as Gurobi does, but CPLEX and HiGHS read a sum"
             else:
                 continue
-            return warn(path, line, f"{word[:40]!r} {reading}")
+            return warn(path, text.count("\n", 0, found.start()) + 1, f"{word[:40]!r} {reading}")
 
 
 class _Reader:

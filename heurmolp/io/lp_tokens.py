@@ -27,6 +27,11 @@ _TOKEN = (
     rf"|{_DIGITS}(?:[eE][-+]?[0-9]+|[dD][-+]?[0-9]+(?!{_LETTER}))?"
     rf"|(?![,.]){_LETTER}++(?:\[[^\s\[\]]*\]{_LETTER}*+)*+|<?->|[<>=]=|=[<>]|\S"
 )
+# A line with spaces between all its tokens but a label's colon. Most are so, and splitting them is far quicker.
+_SPACED = re.compile(
+    r"(?: *+(?:[-+]|[0-9]++\.?+[0-9]*+(?:[eE][-+]?+[0-9]++)?+|[A-Za-z_][A-Za-z0-9_.,()#]*+(?:\[[A-Za-z0-9_.,]*+\])?+:?+"
+    r"|[<>]?+=)(?![^ ]))*+ *+"
+)
 _NOT_A_NAME = frozenset("-+*^<>=:[],.0123456789") | {""}
 _NUMBER_STARTS = frozenset(".0123456789")
 _GUROBI_SYNTAX = re.compile(rf"[-+:\[\]*^]|[<>=]+|<?->|-?(?:{_DIGITS}(?:[eE][-+]?[0-9]+)?|infinity)")
@@ -46,12 +51,15 @@ class Tokens:
         self.words: list[str] = []
         self.lines: list[int] = []
         self.comments: list[tuple[int, str]] = []
-        split = re.compile(rf'"[^"]*"|{_TOKEN}' if typed else _TOKEN).findall
+        split = re.compile(rf'\s*+("[^"]*"|{_TOKEN})' if typed else rf"\s*+({_TOKEN})").findall
         for line, content in enumerate(text.replace("\N{MINUS SIGN}", "-").split("\n"), 1):
             if "\\" in content and not typed:
                 content, _, comment = content.partition("\\")
                 self.comments.append((line, "\\" + comment.rstrip()))
-            words = _gurobi_words(content) if gurobi and content[:1].isspace() else split(content)
+            if _SPACED.fullmatch(content) and not (gurobi and _NAMES_LIKE_SYNTAX.intersection(content.lower().split())):
+                words = content.replace(":", " :").split()
+            else:
+                words = _gurobi_words(content) if gurobi and content[:1].isspace() else split(content.rstrip())
             self.words += words
             self.lines += [line] * len(words)
         self.last_line = self.lines[-1] if self.lines else 1

@@ -1,9 +1,11 @@
 """The manual's recipes for heavy libraries, each in a process of its own. Needs the extra ``peers``."""
 
+import json
 import os
 import re
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -24,7 +26,7 @@ def vertices(name, folder):
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    return eval(done.stdout.splitlines()[-1])
+    return json.loads(done.stdout.splitlines()[-1])
 
 
 def test_or_tools(tmp_path):
@@ -39,6 +41,7 @@ def test_pypsa(tmp_path):
     assert vertices("PyPSA", tmp_path) == [[3400, 72], [4600, 18]]
 
 
+@pytest.mark.skipif(not find_spec("cobra"), reason="cobra needs pandas 2, so it is not in the extra")
 def test_cobrapy(tmp_path):
     front = vertices("cobrapy", tmp_path)
     assert (front[0][1], front[-1][0]) == pytest.approx((20, 0.873922))  # the model's known greatest acetate and growth

@@ -96,7 +96,7 @@ def assembled(goals, sign, A, sides, names, lower, upper, kinds):
         offset=offset,
         integrality=[kind != "C" for kind in kinds],
         variable_names=names,
-        priorities=abs(settings),
+        priorities=abs(settings) if len(C) > 1 else None,
     )
 
 

@@ -1,7 +1,6 @@
 """Models from PuLP, Pyomo, linopy and HiGHS, against the libraries themselves."""
 
 import io
-import pickle
 
 import highspy
 import numpy as np
@@ -61,9 +60,9 @@ def through_pulp(p):
     x = [m.add_variable(name, low, high, "Integer" if whole else "Continuous") for name, low, high, whole in columns(p)]
     for row in one_sided(p, x):
         m += row
-    before = pickle.dumps(m)
+    before = str(m)
     converted = hm.from_pulp(m, goals(p, x), sense={"f1": "max"})
-    assert pickle.dumps(m) == before
+    assert str(m) == before
     optima = []
     for goal, sign in zip(goals(p, x).values(), p.signs, strict=True):
         m.sense, m.objective = int(sign), goal

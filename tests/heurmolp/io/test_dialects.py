@@ -1,11 +1,13 @@
 """Where the programs that write LP and MPS disagree; and several files of one model."""
 
 import pickle
+import re
 
 import numpy as np
 import pytest
 
 import heurmolp as hm
+from heurmolp.io import lp_tokens
 from tests.heurmolp.io.test_model_files import assert_same, random_model
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -114,3 +116,12 @@ def test_files_of_one_model_merge(tmp_path, seed):
 def test_files_of_different_models_are_refused(saved, old, new, message):
     with pytest.raises(hm.InputError, match=f"a.lp and .*b.lp are not one model.*{message}"):
         hm.read([saved(LP), saved(LP.replace(old, new), "b.lp")])
+
+
+@pytest.mark.parametrize("gurobi", [False, True])
+def test_the_quick_way_to_split_a_line_gives_the_same_words(monkeypatch, gurobi):
+    pieces = ["x", "e", "E1", "d2", "3", ".", "2.5", "+", "-", ":", "<=", "=", "[a,1]", "(b)", "end", *" " * 12]
+    text = "\n".join(" " + "".join(row) for row in np.random.default_rng(0).choice(pieces, (4000, 5)))
+    quick = lp_tokens.Tokens(text, gurobi=gurobi).words
+    monkeypatch.setattr(lp_tokens, "_SPACED", re.compile("(?!)"))
+    assert lp_tokens.Tokens(text, gurobi=gurobi).words == quick

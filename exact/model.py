@@ -10,6 +10,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from exact import checks
+from exact.display import notebook
 from exact.errors import InputError
 from exact.tolerances import INFINITE_BOUND
 
@@ -243,6 +244,9 @@ class MOLP:
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
+
+    def _repr_html_(self) -> str:
+        return notebook.model_table(self)
 
     def __repr__(self) -> str:
         label = f"{self.name!r}, " if self.name else ""

@@ -4,7 +4,7 @@ Further columns, titled ``NAME (front)``, say how the points relate. They appear
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any
 
@@ -20,13 +20,14 @@ from exact.files.workbooks import check_workbook_size, write_workbook
 from exact.tolerances import FEASIBILITY
 
 STRUCTURE = "front"
+_BLOCK_VALUES = 1_000_000
 _ROLE = re.compile(rf"(.*?) ?\((min|max|variable|{STRUCTURE})\)", re.DOTALL | re.IGNORECASE)
 _STRUCTURE_NAME = re.compile(r"point|joined to( \d+)?|open end|mixable")
 
 
 def save_csv(front: Any, path: FilePath) -> None:
     titles, structure = _titles(front)
-    rows = (",".join(map(repr, _values(front, structure, k))) for k in range(len(front)))
+    rows = (",".join(map(repr, row)) for row in _rows(front, structure))
     write_lines(path, chain(csv_lines([titles]), rows))
 
 
@@ -36,7 +37,7 @@ def save_workbook(front: Any, path: FilePath, format: str) -> None:
     gap = "none proved" if front.gap is None else f"at most {front.gap:.3g} of the objectives' ranges"
     about = {"format": format, "method": front.method, "status": str(front.status), "gap": gap, "note": front.message}
     sheets = {
-        "front": [titles, *(_values(front, structure, k) for k in range(len(front)))],
+        "front": [titles, *_rows(front, structure)],
         "about": [[key, text] for key, text in about.items() if text],
     }
     write_workbook(path, sheets)
@@ -70,8 +71,13 @@ def _titles(front: Any, *, mixable: bool = False) -> tuple[list[str], np.ndarray
     return titles + [f"{name} ({STRUCTURE})" for name in columns], structure
 
 
-def _values(front: Any, structure: np.ndarray, point: int) -> list[float]:
-    return (np.r_[front.F[point], front.X[point]] + 0.0).tolist() + structure[point].tolist()
+def _rows(front: Any, structure: np.ndarray) -> Iterator[list[float]]:
+    """In blocks, so that a front which does not hold all its variables at once need not build them."""
+    size = 1 + _BLOCK_VALUES // (1 + len(front.variable_names))
+    for start in range(0, len(front), size):
+        block = slice(start, start + size)
+        for values, marks in zip(np.c_[front.F[block], front.rows(block)] + 0.0, structure[block], strict=True):
+            yield values.tolist() + marks.tolist()
 
 
 def _is_plain_title(name: str) -> bool:

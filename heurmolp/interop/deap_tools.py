@@ -21,7 +21,10 @@ def deap_toolbox(problem: MOLP, *, penalty: float = LARGE_PENALTY) -> base.Toolb
 
     It holds ``individual``, ``population``, ``mate`` and ``mutate``, which keep to the feasible set, ``repair``,
     ``feasible``, ``select`` (``selNSGA2``) and ``evaluate``. Fitness values are the objectives in the model's own
-    sense, each made worse by ``penalty`` times the total violation. ``to_front`` takes a population.
+    sense, each made worse by ``penalty`` times the total violation. ``individual(values)`` wraps a point of yours.
+
+    ``to_front`` takes a population or a hall of fame, and evaluates these individuals afresh. For classes of your own
+    it trusts the fitness values, and reads the senses from the weights.
     """
     breeder = Breeder(MOLPProblem(problem), checks.real_number(penalty, "penalty"))
     toolbox = base.Toolbox()

@@ -25,6 +25,9 @@ def from_linopy(model: Any, objectives: Any, *, sense: Senses = None) -> MOLP:
     ``objectives`` is a list, or a dict by name, of expressions, variables or ``model.objective``; one with
     dimensions is summed. ``sense`` is ``"min"``, ``"max"``, a list or a dict by name; it defaults to the model's
     sense. Entries are named like ``flow[north,2030]``. The model is not changed.
+
+    Along a dimension whose coordinates repeat, entries are named by position. Solver scaling is ignored. A row such
+    as ``0 * x >= 2`` is kept and makes the model infeasible, though linopy's own solve may drop it.
     """
     linopy = library_of(model, "linopy", "Model")
     if not hasattr(model, "indicator_constraints") or not hasattr(model.variables, "label_index"):

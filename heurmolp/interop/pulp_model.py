@@ -24,6 +24,7 @@ def from_pulp(model: Any, objectives: Any, *, sense: Senses = None) -> MOLP:
 
     ``objectives`` is a list, or a dict by name, of expressions or variables. ``sense`` is ``"min"``, ``"max"``, a
     list or a dict by name; it defaults to the problem's sense. The problem is not changed.
+    Variables are sorted by name.
     """
     pulp = library_of(model, "pulp", "LpProblem")
     owns_variables = hasattr(model, "has_sos")  # from PuLP 4

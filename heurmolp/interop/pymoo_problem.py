@@ -33,7 +33,8 @@ class MOLPProblem(Problem):
     and a last one for the variables' bounds and integrality. ``xl`` and ``xu`` are finite: where the model leaves a
     side open it is the bound that the rows imply, or else a guess from the size of the model's numbers.
 
-    ``kwargs`` go to pymoo's ``Problem``; an ``elementwise_runner`` turns ``elementwise`` on.
+    ``kwargs`` go to pymoo's ``Problem``; an ``elementwise_runner`` turns ``elementwise`` on. pymoo leaves it
+    out of a pickle, so set it again before resuming. A pool seldom pays, since an evaluation is two matrix products.
     """
 
     def __init__(self, problem: MOLP, **kwargs: Any) -> None:

@@ -31,6 +31,9 @@ def from_pyomo(model: Any, objectives: Any = None, *, sense: Senses = None) -> M
     ``objectives`` is a list, or a dict by name, of ``Objective`` components (active or not), expressions or
     variables; it defaults to the active objectives. ``sense`` is ``"min"``, ``"max"``, a list or a dict by name; it
     defaults to each ``Objective``'s own, and otherwise to ``"min"``. The model is not changed.
+
+    An ``ObjectiveList`` or indexed ``Objective`` also serves as ``objectives``. Refused: nonlinear terms, domains with
+    gaps, abstract and ``pyomo.kernel`` models, and active SOS, logical, complementarity or disjunctive components.
     """
     core = library_of(model, "pyomo.core.base.block", "Block", "BlockData")
     from pyomo.core import Constraint, Objective, Var

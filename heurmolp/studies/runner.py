@@ -55,6 +55,14 @@ def study(
     Each run is stored in ``folder`` as it ends, and a later call makes only the missing and the crashed ones; with
     ``retry``, all that went wrong. Runs go to ``workers`` local processes (one a core by default), to an
     ``executor``, or to the Dask cluster at the address ``scheduler``.
+
+    ``runs/KEY.json`` holds a run's settings, versions, status and score, in format ``heurmolp-study-run``, version 1.
+    ``runs/KEY.npz`` is its front, without variables beyond 10 MB. The key is a hash of the model's contents, the
+    method, its options, the seed and the timeout. A note reports runs that mix library versions, and a damaged record
+    is made again, with a warning.
+
+    A run is made in a child process whose thread pools have one thread, after a tiny model has loaded the kernels.
+    Scripts need no ``__main__`` guard. Dask moves a dead worker's runs to the others, and waits if there are none.
     """
     models = plan.named_problems(problems)
     for name, model in models.items():

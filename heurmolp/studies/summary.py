@@ -75,7 +75,13 @@ class Study:
         ]
 
     def tests(self) -> list[Row]:
-        """Rank tests of each pair of methods, with Holm's correction. A run without a value ranks last."""
+        """Rank tests of each pair of methods, with Holm's correction. A run without a value ranks last.
+
+        On one problem, two seeded methods get the Mann-Whitney test, and a seeded against an unseeded one Wilcoxon's
+        signed-rank test. The rows ``(all)`` are signed-rank tests over the problems' medians. ``p_holm`` is corrected
+        (Holm, 1979) over the pairs of one problem and metric, and ``better`` is filled in at 0.05. ``wins`` is the
+        share of comparisons won by the first method. Values are resolved to 1e-9.
+        """
         return [
             {"metric": metric} | row for metric, samples in self._costs().items() for row in pairwise_tests(samples)
         ]

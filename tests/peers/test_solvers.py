@@ -16,6 +16,24 @@ import heurmolp as hm
 ENVIRONMENT = gurobipy.Env(params={"OutputFlag": 0})
 INF = np.inf
 SEEDS = range(60)
+NAMES = [
+    "e1",
+    "E",
+    "x[1,a]",
+    "a-b",
+    "3d",
+    "inf",
+    "free",
+    "st",
+    "end",
+    "Constant",
+    "a b",
+    "é",
+    "x.y",
+    "RHS",
+    "MARKER",
+    "BOUND",
+]
 
 
 def random_model(seed, objectives=3):
@@ -39,6 +57,20 @@ def random_model(seed, objectives=3):
         integrality=rng.random(n) < 0.4,
         priorities=priorities if objectives > 1 else None,
     )
+
+
+@pytest.mark.parametrize("extension", ["lp", "mps"])
+@pytest.mark.parametrize("name", NAMES)
+def test_no_name_changes_the_model(tmp_path, name, extension):
+    p = random_model(3, 1)
+    for field in ("variable_names", "row_names", "objective_names"):
+        hm.write(p.replace(**{field: [name, *getattr(p, field)[1:]]}), path := tmp_path / f"ours.{extension}")
+        highs = highspy.Highs()
+        highs.silent()
+        highs.readModel(str(path))
+        models = gurobi_model(gurobipy.read(str(path), ENVIRONMENT)), cplex_model(through_cplex(path))
+        for other in (*models, hm.from_highs(highs)):
+            assert optima(other, [])[0] == pytest.approx(optima(p, [])[0]), field
 
 
 def optima(p, names):

@@ -174,9 +174,13 @@ def test_pulp_names_and_refusals():
     refused("2 entries", hm.from_pulp, m, [x, y], sense=["min"])
     refused("unknown objective in sense 'w'", hm.from_pulp, m, [x, y], sense={"w": "min"})
     refused("unknown sense", hm.from_pulp, m, [x, y], sense="most")
-    refused("repeats the name 'x'", hm.from_pulp, m, [y + pulp.LpProblem().add_variable("x")])
-    m.sos2["curve"] = {x: 1, y: 2}
-    refused("'curve' is an SOS2", hm.from_pulp, m, [x, y])
+    other = pulp.LpProblem()
+    refused("repeats the name 'x'|x, a variable of another model", hm.from_pulp, m, [y, other.add_variable("x")])
+    if hasattr(m, "add_sos_group"):  # PuLP 4
+        m.add_sos_group(pulp._rustcore.SosKind.Sos2, "curve", {x: 1, y: 2})
+    else:
+        m.sos2["curve"] = {x: 1, y: 2}
+    refused("'curve' is an SOS2|shop has an SOS", hm.from_pulp, m, [x, y])
 
 
 def small_pyomo():

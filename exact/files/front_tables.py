@@ -36,7 +36,7 @@ def save_workbook(front: Any, path: FilePath, format: str) -> None:
     check_workbook_size(path, len(front) + 1, len(titles))
     gap = "none proved" if front.gap is None else f"at most {front.gap:.3g} of the objectives' ranges"
     about = {"format": format, "method": front.method, "status": str(front.status), "gap": gap, "note": front.message}
-    sheets = {
+    sheets: dict[str, list[list[Any]]] = {
         "front": [titles, *_rows(front, structure)],
         "about": [[key, text] for key, text in about.items() if text],
     }

@@ -15,7 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     output_format(args.out)
-    arguments.check_outputs([args.out], arguments.model_files(args))
+    arguments.check_outputs([args.out], [*arguments.model_files(args)])
     hm.write(arguments.load_model(args), args.out)
     tell(f"wrote {args.out}")
     return Exit.OK

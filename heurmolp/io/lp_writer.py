@@ -13,8 +13,8 @@ from heurmolp.io.fields import spell
 from heurmolp.io.lp_reader import CONSTANT, UPPER_HALF
 from heurmolp.io.lp_tokens import SECTIONS
 
-# Some readers take a name that starts with inf or nan for a number.
-_PLAIN_NAME = re.compile(r"(?!inf|nan|e\d)[a-z_][\w.,(){}#@]{0,240}", re.ASCII | re.IGNORECASE)
+# Some readers take a name that starts with inf or nan for a number, and CPLEX may take an e for an exponent.
+_PLAIN_NAME = re.compile(r"(?!inf|nan|e(?![a-df-z_]))[a-z_][\w.,(){}#@]{0,240}", re.ASCII | re.IGNORECASE)
 _RESERVED = {word for words in SECTIONS for word in words.split()} | {"free", "int", "ints", *priorities.DEFAULTS}
 _LINE_WIDTH = 100
 

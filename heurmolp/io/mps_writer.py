@@ -11,8 +11,10 @@ from exact.model import MOLP, has_cone
 from heurmolp.io import notes, priorities
 from heurmolp.io.fields import spell
 
-# Printable ASCII that no reader takes for a comment or a marker.
-_PLAIN_NAME = re.compile(r"(?![*$'\"])[!-~]{1,255}")
+# Printable ASCII that no reader takes for a comment, a marker, a section or one of our sets.
+_PLAIN_NAME = re.compile(
+    r"(?![*$'\"]|(RHS|RANGES?|BOUNDS?|(?i:NAME|OBJSENSE|ENDATA|[QC]SECTION|QCMATRIX))$)[!-~]{1,255}"
+)
 _NO_BOUND = 1e30
 
 

@@ -50,8 +50,9 @@ class _Reader:
         self.lower, self.upper = np.zeros(len(self.place)), np.full(len(self.place), np.inf)
         self.integer, self.binary = np.zeros((2, len(self.place)), dtype=bool)
         self.described: dict[str, int] = {}
-        # Where objectives have a column for their sense, a row labelled min or max holds bounds.
         self.senses_apart = any(self._sense(row) and self._label(row) for row in layout.body)
+        # Where objectives have names, a row labelled only min or max holds bounds.
+        self.named_objectives = self.senses_apart or any(map(self._is_labelled_with_sense, layout.body))
 
     def read(self) -> dict[str, Any]:
         for row in self.layout.body:
@@ -118,7 +119,7 @@ class _Reader:
             kind for text in (*self._texts(row), mark) for kind, each in words.ROW_KINDS.items() if each.fullmatch(text)
         )
         kind = next(kinds, "")
-        if sense and not relation and not label and not mark and self.senses_apart and self._texts(row):
+        if sense and not relation and not label and not mark and self.named_objectives and self._texts(row):
             kind, sense = "lower" if sense == "min" else "upper", ""
         if relation and (side or relation[2] or kind not in ("lower", "upper")):
             return self._constraint(row, label or next(iter(self._texts(row)), ""), entries, relation)
@@ -130,10 +131,14 @@ class _Reader:
         if sense and side and mark and words.SENSE.fullmatch(mark) and "constant" not in layout.settings:
             self._check_not_a_limit(row)
         if not sense and not kind and (found := words.SENSE_AND_NAME.fullmatch(label)):
+            if not mark and (self.senses_apart or (self.constraints and self.objectives)):
+                self._doubt_objective(row, label)
             sense, label = found[1].lower(), found["name"]
         elif not sense and (found := words.NAME_AND_SENSE.fullmatch(label)):
             sense, label = found[2].lower(), found["name"]
         if sense and (not mark or words.SENSE.fullmatch(mark) or words.KIND.fullmatch(mark)):
+            if not label and not mark and self.constraints and self.objectives:
+                self._doubt_objective(row, sense)
             self.objectives.append((label, sense, self._terms(row, entries), self._settings(row)))
         elif kind:
             self._describe(row, kind, entries)
@@ -141,6 +146,16 @@ class _Reader:
             found_text = f"not {mark[:40]!r}" if mark else "or a label such as 'upper bound' or 'integer'"
             raise self.grid.error(row, layout.relation, f"expected min, max, <=, >= or =, {found_text}")
         return None
+
+    def _is_labelled_with_sense(self, row: Row) -> bool:
+        label, mark = self._label(row), "" if self.layout.relation is None else row.cell(self.layout.relation)
+        if mark or any(pattern.fullmatch(label) for pattern in words.ROW_KINDS.values()):
+            return False
+        return bool(words.SENSE_AND_NAME.fullmatch(label) or words.NAME_AND_SENSE.fullmatch(label))
+
+    def _doubt_objective(self, row: Row, label: str) -> None:
+        message = "is read as an objective; if it holds bounds, label it 'lower bound' or 'upper bound'"
+        warnings.warn(f"{self.grid.place(row)}: {label[:40]!r} {message}", stacklevel=2)
 
     def _check_not_a_limit(self, row: Row) -> None:
         """``protein, 3, 4, min, 50`` reads as well as a constraint as it does as an objective with a constant."""

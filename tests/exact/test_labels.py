@@ -45,6 +45,14 @@ def test_labels_that_do_not_match_are_an_error():
         hm.MOLP(C).replace(upper=pd.Series({"a": 1, "b": 2}))
 
 
+def test_points_are_aligned_too():
+    p, point = hm.MOLP(C, A, [5, 6]), pd.Series({"milk": 1, "bread": 0})
+    assert (p.evaluate(point).tolist(), p.violation(point.to_frame().T).tolist()) == ([3, 1], [0])
+    assert hm.MOLP(C.to_numpy()).evaluate(pd.Series({"x0": 1, "x1": 0})).tolist() == [2, 9]
+    with pytest.raises(hm.InputError, match="lacks 'milk'"):
+        p.evaluate(point.rename({"milk": "Milk"}))
+
+
 def test_replace_aligns_and_may_change_the_number_of_objectives():
     p = hm.MOLP(C, A, [1, 2], offset=[5, 6], sense="max")
     assert p.replace(upper=pd.Series({"milk": 1, "bread": 2})).upper.tolist() == [2, 1]

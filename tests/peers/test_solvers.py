@@ -16,24 +16,8 @@ import heurmolp as hm
 ENVIRONMENT = gurobipy.Env(params={"OutputFlag": 0})
 INF = np.inf
 SEEDS = range(60)
-NAMES = [
-    "e1",
-    "E",
-    "x[1,a]",
-    "a-b",
-    "3d",
-    "inf",
-    "free",
-    "st",
-    "end",
-    "Constant",
-    "a b",
-    "é",
-    "x.y",
-    "RHS",
-    "MARKER",
-    "BOUND",
-]
+NAMES = ["e1", "E", "ee", "e_1", "energy", "x[1,a]", "x(1,a)", "x.y", "x#1", "a-b", "3d", "a b", "é", "inf", "Constant"]
+NAMES += ["free", "st", "end", "max", "name", "objsense", "rhs", "RHS", "MARKER", "BOUND", "RANGE", "ROWS"]
 
 
 def random_model(seed, objectives=3):

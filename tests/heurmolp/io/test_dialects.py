@@ -64,6 +64,13 @@ def test_spellings_of_mps(saved, old, new, field, value):
     assert getattr(hm.read(saved(MPS.replace(old, new), "a.mps")), field).tolist() == value
 
 
+@pytest.mark.parametrize(("name", "file"), [("E", "a.lp"), ("ee", "a.lp"), ("RHS", "a.mps"), ("BOUND", "a.mps")])
+def test_a_name_that_a_solver_misreads_is_kept_in_a_comment(tmp_path, name, file):
+    hm.write(hm.MOLP([[1]], variable_names=[name]), tmp_path / file)
+    assert f'variable 1 "{name}"' in (tmp_path / file).read_text()
+    assert hm.read(tmp_path / file).variable_names == (name,)
+
+
 def test_a_second_n_row(saved):
     text = MPS.replace(" L r", " N cap\n L r")
     assert hm.read(saved(text, "a.mop")).n_objectives == 2

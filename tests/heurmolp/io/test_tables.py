@@ -83,6 +83,7 @@ LAYOUTS = [
     ",,7,,upper bound\n,,no,yes,integer",
     "chairs,name,right side,tables,sense\n3.5,profit,,4,max\n1,waste,,,min\n6,timber,1200,10,<=\n,order,1,1,>=\n"
     "7,upper\nno,integer,,yes",
+    ",chairs,tables\nmax profit,3.5,4\nmin waste,1\ntimber,6,10,<=,1200\norder,,1,>=,1\nBounds\nmin,0,0\nmax,7\nint,,1",
     "kind,name,unit,chairs,tables,,\nmax,profit,EUR,3.5,4\nmin,waste,kg,1\nconstraint,timber,m3,6,10,<=,1200\n"
     "constraint,order,,,1,>=,1\nbound,upper,,7\n,integer,,,x",
 ]
@@ -123,6 +124,14 @@ def test_a_padded_decimal_may_be_thousands(saved, delimiter):
     with pytest.warns(UserWarning, match="line 2: '1.200' is read as a decimal"):
         read_points(saved("a,b\n1.200,3.5\n40,7".replace(",", delimiter)))
     assert read_points(saved("a,b\n1.200,0.500\n40,7".replace(",", delimiter)))[1][0, 0] == 1.2
+
+
+@pytest.mark.parametrize(
+    "content", [TYPED.replace("upper bound", "max production"), ",x,y\nmax,1,2\nroom,1,1,<=,4\nmax,3,3"]
+)
+def test_an_objective_that_may_be_a_row_of_bounds_warns(saved, content):
+    with pytest.warns(UserWarning, match="is read as an objective; if it holds bounds"):
+        hm.read(saved(content))
 
 
 def test_formulas(saved):

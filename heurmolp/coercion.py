@@ -1,12 +1,11 @@
 """Whatever a user passes as a front, turned into a ``Front`` in the model's order and senses."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from exact.errors import InputError
-from exact.front import Front
+from exact.front import Front, changed
 from exact.model import MOLP
 from heurmolp.metrics.indicators import as_points
 
@@ -41,7 +40,7 @@ def as_front(value: Any, name: str, sense: tuple[str, ...] | None = None) -> Fro
         raise InputError(f"{name} has {value.F.shape[1]} objectives, but {q} are expected")
     if value.method or "max" in value.sense:  # otherwise the senses were never stated
         raise InputError(f"{name} has the senses {', '.join(value.sense)}, but {', '.join(sense)} are expected")
-    return replace(value, sense=sense)
+    return changed(value, sense=sense)
 
 
 def point_caveats(front: Front, reference: Front) -> list[str]:
@@ -49,7 +48,7 @@ def point_caveats(front: Front, reference: Front) -> list[str]:
     if not len(front):
         return [front.message or "There is no feasible point to score."]
     maximised = reference.signs < 0
-    if front.X.size or not len(reference) or not maximised.any():
+    if front.variable_names or not len(reference) or not maximised.any():
         return []
     known, unit = reference.F[:, maximised], reference.scale[maximised]
     as_given, turned = (
@@ -76,7 +75,7 @@ def in_order_of(problem: MOLP, front: Front) -> Front:
         changes["variable_names"] = problem.variable_names
         if front.bases.size:
             changes["bases"] = np.c_[front.bases[:, order], front.bases[:, len(order) :]]
-    return replace(front, **changes) if changes else front
+    return changed(front, **changes) if changes else front
 
 
 def _permutation(found: tuple[str, ...], wanted: tuple[str, ...]) -> list[int]:

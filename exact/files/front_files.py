@@ -7,6 +7,7 @@ An array is known by its place in the record, such as ``X`` or ``history/0/1``.
 import dataclasses
 import json
 import math
+import zipfile
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -70,8 +71,11 @@ def _extension(path: FilePath) -> str:
     return extension
 
 
-def _record(front: Any, store: Callable[[str, np.ndarray], Any]) -> dict[str, Any]:
-    """``store`` gives what stands in the record for an array, or for a number that JSON cannot hold."""
+def _record(front: Any, store: Callable[[str, np.ndarray], Any], apart: str = "") -> dict[str, Any]:
+    """``store`` gives what stands in the record for an array, or for a number that JSON cannot hold.
+
+    The field ``apart`` is left to the caller.
+    """
 
     def plain(value: Any, place: str) -> Any:
         value = value.item() if isinstance(value, np.generic) else value
@@ -85,7 +89,8 @@ def _record(front: Any, store: Callable[[str, np.ndarray], Any]) -> dict[str, An
             return [plain(entry, f"{place}/{index}") for index, entry in enumerate(value)]
         return value if value is None or isinstance(value, int | float) else str(value)
 
-    fields = {field.name: plain(getattr(front, field.name), field.name) for field in dataclasses.fields(front)}
+    names = [field.name for field in dataclasses.fields(front)]
+    fields = {name: None if name == apart else plain(getattr(front, name), name) for name in names}
     return {"format": FORMAT, "version": VERSION} | fields
 
 
@@ -110,9 +115,16 @@ def _save_json(front: Any, path: FilePath) -> None:
 
 def _save_npz(front: Any, path: FilePath) -> None:
     arrays: dict[str, Any] = {}
-    record = json.dumps(_record(front, arrays.__setitem__), allow_nan=False)
-    with atomic_write(path) as file:
-        np.savez(file, record=np.array(record.encode()), **arrays)
+    record = json.dumps(_record(front, arrays.__setitem__, apart="X"), allow_nan=False)
+    header = {"descr": "<f8", "fortran_order": False, "shape": (len(front), len(front.variable_names))}
+    with atomic_write(path) as file, zipfile.ZipFile(file, "w") as archive:
+        for name, array in {"record": np.array(record.encode()), **arrays}.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, array, allow_pickle=False)
+        with archive.open("X.npy", "w", force_zip64=True) as member:
+            np.lib.format.write_array_header_1_0(member, header)
+            for block in front_tables.row_blocks(front):
+                member.write(front.rows(block).astype("<f8", copy=False).tobytes())
 
 
 def _load_json(path: FilePath) -> dict[str, Any]:

@@ -32,8 +32,8 @@ def save_csv(front: Any, path: FilePath) -> None:
 
 
 def save_workbook(front: Any, path: FilePath, format: str) -> None:
+    check_workbook_size(path, len(front) + 1, len(_titles(front, mixable=True)[0]))
     titles, structure = _titles(front, mixable=bool(front.mixable) and _looks_integer(front.X))
-    check_workbook_size(path, len(front) + 1, len(titles))
     gap = "none proved" if front.gap is None else f"at most {front.gap:.3g} of the objectives' ranges"
     about = {"format": format, "method": front.method, "status": str(front.status), "gap": gap, "note": front.message}
     sheets: dict[str, list[list[Any]]] = {
@@ -71,11 +71,14 @@ def _titles(front: Any, *, mixable: bool = False) -> tuple[list[str], np.ndarray
     return titles + [f"{name} ({STRUCTURE})" for name in columns], structure
 
 
-def _rows(front: Any, structure: np.ndarray) -> Iterator[list[float]]:
-    """In blocks, so that a front which does not hold all its variables at once need not build them."""
+def row_blocks(front: Any) -> Iterator[slice]:
+    """The points a few at a time, so that a front which does not hold all its variables need not build them."""
     size = 1 + _BLOCK_VALUES // (1 + len(front.variable_names))
-    for start in range(0, len(front), size):
-        block = slice(start, start + size)
+    return (slice(start, start + size) for start in range(0, len(front), size))
+
+
+def _rows(front: Any, structure: np.ndarray) -> Iterator[list[float]]:
+    for block in row_blocks(front):
         for values, marks in zip(np.c_[front.F[block], front.rows(block)] + 0.0, structure[block], strict=True):
             yield values.tolist() + marks.tolist()
 

@@ -41,9 +41,11 @@ class Job:
 
 
 def model_key(problem: MOLP) -> str:
-    """Covers the cones too, and the names, which options may refer to and fronts carry."""
+    """Covers the cones and priorities too, and the names, which options may refer to and fronts carry."""
     cones = [None if cone is None else cone.tolist() for cone in (problem.cone, problem.dual_cone)]
     parts = [fingerprint(problem), cones, problem.objective_names, problem.variable_names]
+    if problem.priorities is not None:  # left out otherwise, so that stored runs keep their keys
+        parts.append(problem.priorities.tolist())
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 

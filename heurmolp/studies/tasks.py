@@ -46,7 +46,8 @@ def warm_solve(problem: MOLP, method: str, options: dict[str, Any]) -> Front:
 
 def run(problem: MOLP, method: str, options: dict[str, Any]) -> tuple[Front, dict[str, str]]:
     front = warm_solve(problem, method, options)
-    if front.X.nbytes + sum(getattr(front, name).nbytes for name in _IN_VARIABLES) > KEPT_BYTES:
+    size = len(front) * len(front.variable_names) * front.F.itemsize  # X itself may be too large to build
+    if size + sum(getattr(front, name).nbytes for name in _IN_VARIABLES) > KEPT_BYTES:
         emptied: dict[str, Any] = dict.fromkeys(_IN_VARIABLES, np.empty((0, 0)))
         front = replace(front, X=np.empty((len(front), 0)), variable_names=(), **emptied)
     return front, versions()

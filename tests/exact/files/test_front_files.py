@@ -141,3 +141,19 @@ def test_bad_points(tmp_path, content, message):
     (tmp_path / "a.txt").write_text(content)
     with pytest.raises(hm.InputError, match=message):
         read_points(tmp_path / "a.txt")
+
+
+@pytest.mark.parametrize("name", ["a.npz", "a.csv"])
+def test_a_store_of_rows_is_saved_in_blocks(tmp_path, monkeypatch, name):
+    X = np.arange(30.0).reshape(10, 3)
+
+    class Store:
+        shape = X.shape
+
+        def rows(self, indices):
+            assert len(indices) <= 4
+            return X[indices]
+
+    monkeypatch.setattr("exact.files.front_tables._BLOCK_VALUES", 12)
+    hm.Front(Store(), X[:, :2]).save(tmp_path / name)
+    np.testing.assert_array_equal(hm.load_front(tmp_path / name).X, X)

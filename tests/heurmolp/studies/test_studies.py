@@ -193,3 +193,9 @@ def test_paths_count_from_the_plan(tmp_path):
     (tmp_path / "p.toml").write_text("problems = ['*.vlp', 'example:planning']\nmethods = 'nsga2'")
     plan = read_plan(tmp_path / "p.toml")
     assert (list(plan["problems"]), plan["folder"]) == (["a", "b", "planning"], tmp_path / "p.study")
+
+
+def test_priorities_are_part_of_a_runs_key():
+    p = hm.MOLP([[1, 0], [0, 1]])
+    orders = (None, [[1, 1, 0, 0], [2, 1, 0, 0]], [[2, 1, 0, 0], [1, 1, 0, 0]])
+    assert len({model_key(p.replace(priorities=rows)) for rows in orders}) == 3

@@ -31,7 +31,8 @@ DROPPED = 1e-14  # smaller entries of a solve are zeros
 RESIDUAL = 1e-11  # a larger relative error in the equations calls for a new factorisation
 
 # Mixed-integer programs.
-MILP_PRIMAL = 1e-7  # by which a point may miss a scaled row, or a whole value
+MILP_PRIMAL = 1e-7  # by which a solver's point may miss a scaled row, or a whole value
+MILP_ADMITTED = 4 * LP_PRIMAL  # by which it may miss a row once it is rounded and refined
 MILP_GAP = 1e-8  # a smaller improvement, relative to a typical cost, is none
 MILP_BOUND_ERROR = 1e-4  # a whole optimum farther from HiGHS's own bound, relative to its terms, is none
 SUM_ROUNDING = 1e-14  # of a sum, relative to the sizes of its terms

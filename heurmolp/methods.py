@@ -8,6 +8,7 @@ from typing import Any
 
 from exact import checks
 from exact.errors import InputError
+from exact.files.checkpoints import is_from_integer
 from exact.front import Front
 from exact.model import MOLP, has_cone, require_model
 from exact.run import Progress, Run
@@ -93,7 +94,9 @@ METHODS = {
         "exact.methods.preferred.ball.ball_center:ball_center", "shrinking balls that close in on a weighted target"
     ),
     "integer": Method(
-        "exact.methods.integer.zones:integer", "every nondominated point of an integer model", needs_integers=True
+        "exact.methods.integer.zones.method:integer",
+        "the whole front of an integer or mixed model",
+        needs_integers=True,
     ),
     "sylva-crema": Method(
         "exact.methods.integer.sylva_crema:sylva_crema",
@@ -159,13 +162,15 @@ def default_method(problem: MOLP, options: Mapping[str, Any]) -> str:
     if options.get("resume") is not None:
         from heurmolp.heuristics.checkpoint import stored_method
 
+        if is_from_integer(options["resume"]):
+            return "integer"
         return checks.one_of(stored_method(options["resume"]), METHODS, "method")
     if {"size", "seed", "generations", "start", "checkpoint"} & set(options):
         return "nsga2"
-    if problem.integrality.any():
-        return "integer"
     for option, method in (("weights", "weighted-sum"), ("target", "reference-point")):
         if option in options:
             return method
+    if problem.integrality.any():
+        return "integer"
     largest = {1: 10**9, 2: 200_000, 3: 30_000, 4: 2_000}.get(problem.n_objectives, 500)
     return "benson" if problem.A.nnz <= largest or has_cone(problem) else "nsga2"

@@ -31,7 +31,7 @@ class Data(NamedTuple):
     row_lower: np.ndarray
     row_upper: np.ndarray
     allowance: np.ndarray  # by which a point may miss each row
-    extent: np.ndarray  # the greatest sum of the sizes of the terms of each row, and then of the cost
+    extent: np.ndarray  # how large the terms of the columns that can leave may be in all: by row, then for the cost
     gap: float  # a point must be better by this much to be worth a search
 
 
@@ -146,22 +146,32 @@ def _safe_bound(data: Data, tree: Tree, node: Node, row: int, sign: float) -> fl
     y[:] = 0.0
     for k in range(c):
         if node.variables[k] >= n:
-            y[node.variables[k] - n] = sign * node.tableau[row * c + k]
+            price = sign * node.tableau[row * c + k]
+            # A price of the wrong sign is rounding, and would be charged for the whole width of its row.
+            if node.value[k] == (node.lower[k] if price > 0 else node.upper[k]):
+                y[node.variables[k] - n] = price
     if row < m and node.variables[c + row] >= n:
         y[node.variables[c + row] - n] = -sign
+    rounding = (n + 2 * m + 4) * _EPSILON
     bound, magnitude = cost_weight * node.fixed[m], cost_weight * data.extent[m]
     for i in range(m):
-        bound += y[i] * ((data.row_lower[i] if y[i] > 0 else data.row_upper[i]) - node.fixed[i])
-        magnitude += 2 * abs(y[i]) * data.extent[i]
+        side = data.row_lower[i] if y[i] > 0 else data.row_upper[i]
+        bound += y[i] * (side - node.fixed[i])
+        magnitude += abs(y[i]) * (abs(side) + data.extent[i])
     for k in range(c + m):
         j = node.variables[k]
         if j < n:
             reduced = cost_weight * data.cost[j]
+            terms = abs(reduced)
             for at in range(data.start[j], data.start[j + 1]):
-                reduced -= y[data.rows[at]] * data.entries[at]
-            tree.reduced[k] = reduced
-            bound += min(reduced * node.lower[k], reduced * node.upper[k])
-    bound -= (n + 2 * m + 4) * _EPSILON * magnitude
+                term = y[data.rows[at]] * data.entries[at]
+                reduced, terms = reduced - term, terms + abs(term)
+            end = node.lower[k] if reduced > 0 else node.upper[k]
+            is_sure = abs(reduced) > rounding * terms  # of its sign, and so of the end at which the variable is best
+            tree.reduced[k] = reduced - np.sign(reduced) * rounding * terms if is_sure else 0.0
+            bound += reduced * end
+            magnitude += terms * (abs(end) if is_sure else 2 * max(-node.lower[k], node.upper[k]))
+    bound -= 2 * rounding * magnitude
     return bound if bound < np.inf else -np.inf  # also for NaN
 
 

@@ -8,9 +8,10 @@ import numpy as np
 from exact.lp.milp import branching
 from exact.lp.milp.attempt import Attempt
 from exact.lp.milp.branching import BEST, ENDED, FLOOR, FOUND, NODES, PAUSED, TOP, WORK, Data, Tree
-from exact.lp.milp.program import EXACT_FLOATS, Program
+from exact.lp.milp.program import EXACT_FLOATS, Program, typical_size
 from exact.model import row_sizes
 from exact.presolve.scaling import power_of_two
+from exact.tolerances import LP_PRIMAL
 
 _DENSE_ENTRIES = 100_000  # of the largest tableau; HiGHS's sparse pivots beat those of a larger one
 _POOL = 4_000_000  # numbers in the stack of tableaux
@@ -34,21 +35,23 @@ def compiled_search(attempt: Attempt, seconds: float) -> bool | None:
     if not np.isfinite(reach).all():
         return None
     cost = attempt.cost * program.column_scale
-    extent = np.r_[program.magnitudes @ (reach * program.column_scale), abs(cost) @ reach]
-    if max(extent[:-1][program.whole].max(initial=0), reach.max(), extent[-1] / attempt.gap) >= EXACT_FLOATS / 2:
+    can_leave = program.integrality | (lower == upper)
+    extent = np.r_[program.magnitudes @ (can_leave * reach * program.column_scale), abs(cost) @ (can_leave * reach)]
+    if max(extent[:-1][program.whole].max(initial=0), reach[can_leave].max(initial=0)) >= EXACT_FLOATS / 2:
         return None
-    row_lower, row_upper = program.row_sides()
-    row_lower, row_upper = np.maximum(row_lower, -2 * extent[:-1] - 1), np.minimum(row_upper, 2 * extent[:-1] + 1)
+    if extent[-1] / attempt.gap >= EXACT_FLOATS / 2:
+        return None
+    row_lower, row_upper = _boxed_rows(program, lower * program.column_scale, upper * program.column_scale)
     if (lower > upper).any() or (row_lower > row_upper).any():
         attempt.close()
         return True
     # Powers of two change no digit.
     rows, matrix = program.derived.get("columns") or program.derived.setdefault("columns", _by_columns(program))
-    unit = float(power_of_two(abs(cost).max()))
-    sizes = np.r_[np.maximum(extent[:-1], np.maximum(abs(row_lower), abs(row_upper))) * rows, extent[-1] / unit]
+    unit = typical_size(cost)
+    sizes = np.r_[extent[:-1] * rows, extent[-1] / unit]
     sides = row_lower * rows, row_upper * rows, program.allowance * rows
     data = Data(*matrix, cost / unit, program.integrality, *sides, sizes, attempt.gap / unit)
-    cutoff = min(attempt.cutoff, 2 * extent[-1] + 1)
+    cutoff = min(attempt.cutoff, 2 * abs(cost) @ reach + unit)
     tree = _empty_tree(*program.A.shape, (cutoff + attempt.gap) / unit)
     tally, budget, outcome, is_sound = tree.tally, seconds * _WORK_PER_SECOND, PAUSED, True
     while outcome == PAUSED and tally[WORK] <= budget:
@@ -67,9 +70,17 @@ def compiled_search(attempt: Attempt, seconds: float) -> bool | None:
     return False
 
 
+def _boxed_rows(program: Program, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rows' sides, with each open one closed well beyond where the bounds let the row go."""
+    middle, radius = program.A @ (lower + upper) / 2, program.magnitudes @ (upper - lower) / 2
+    radius += 1 / program.row_scale + LP_PRIMAL * (program.magnitudes @ np.maximum(abs(lower), abs(upper)))
+    row_lower, row_upper = program.row_sides()
+    return np.maximum(row_lower, middle - radius), np.minimum(row_upper, middle + radius)
+
+
 def _by_columns(program: Program) -> tuple[np.ndarray, Any]:
-    """Factors that bring the largest entry of each row near 1, and the matrix so scaled."""
-    factors = 1 / power_of_two(row_sizes(program.scaled, 0))
+    """Factors that bring the largest entry of each whole row near 1, and the matrix so scaled."""
+    factors = np.where(program.whole, 1 / power_of_two(row_sizes(program.scaled, 0)), 1.0)
     A = program.scaled.tocsc()
     matrix = A.indptr.astype(np.uint32), A.indices.astype(np.uint32), A.data * factors[A.indices]
     return factors * program.row_scale, matrix

@@ -67,7 +67,14 @@ def highs_search(attempt: Attempt, options: dict[str, Any] | None = None, splits
     for settings in (options, *RETRIES):
         status, x, bound = _run(attempt, settings)
         if (claim := status) in _NO_OPTIMUM:
-            status, x, bound = _run(attempt, settings | _SECOND_OPINION)
+            # Without the cost, which may be what misled the first search.
+            blind = replace(attempt, cost=0 * cost, points=[], bound=-np.inf)
+            if claim != _MODEL.kInfeasible or (status := _run(blind, settings | _SECOND_OPINION)[0]) != claim:
+                for point in blind.points:
+                    attempt.offer(point)
+                status, x, bound = _run(attempt, settings | _SECOND_OPINION)
+                if status == _MODEL.kInfeasible == claim:
+                    continue
             if status in _NO_OPTIMUM and status != claim and _MODEL.kUnboundedOrInfeasible not in (status, claim):
                 continue
         if status == _MODEL.kInfeasible and not attempt.points:

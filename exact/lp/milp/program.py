@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from exact.model import MOLP, row_sizes
 from exact.presolve.implied_bounds import implied_bounds
 from exact.presolve.scaling import power_of_two, scale_factors
-from exact.tolerances import FEASIBILITY, MILP_PRIMAL, SUM_ROUNDING
+from exact.tolerances import FEASIBILITY, MILP_ADMITTED, SUM_ROUNDING
 
 EXACT_FLOATS = 2.0**53  # whole numbers below this add and multiply without rounding
+_DEAR = 1e4  # times the typical cost
 _LARGEST_ENTRY = 2.0**20  # of a scaled row; beyond it, rounding would exceed a solver's tolerance
 
 
@@ -41,8 +42,20 @@ class Program:
         self.column_scale = np.ones(n)
         if not self.integrality.all():
             model = MOLP.from_ranges(np.zeros(n), self.A, self.row_lower, self.row_upper, self.lower, self.upper)
-            self.column_scale = np.where(self.integrality, 1.0, scale_factors(model)[1])
+            widths = np.subtract(*self.box()[::-1])
+            scale = np.minimum(scale_factors(model)[1], np.where(widths > 0, widths, np.inf))
+            self.column_scale = np.where(self.integrality, 1.0, power_of_two(scale))
         self._measure_rows()
+
+    def temper(self, C: np.ndarray) -> None:
+        """Shrink the continuous columns that are far dearer than the others, so that their excess is split between
+        the objectives ``C`` and the rows."""
+        costs = abs(C) * self.column_scale
+        excess = np.max([cost / typical_size(cost) for cost in costs], axis=0)
+        is_dear = ~self.integrality & (excess > _DEAR)
+        if is_dear.any():
+            self.column_scale = self.column_scale / np.where(is_dear, power_of_two(np.sqrt(excess)), 1)
+            self._measure_rows()
 
     def add_columns(self, count: int, lower: ArrayLike, upper: ArrayLike, integrality: ArrayLike = True) -> np.ndarray:
         """Append variables that are in no row yet and need no scaling, and return their indices."""
@@ -94,11 +107,11 @@ class Program:
             lower, upper = implied_bounds(cast(Any, self))
         return rounded_inwards(lower, upper, self.integrality)
 
-    def admits(self, x: np.ndarray) -> bool:
-        """Whether a point with whole integer columns is feasible."""
+    def admits(self, x: np.ndarray, leeway: float = 1.0) -> bool:
+        """Whether a point with whole integer columns is feasible, to within so many times the ``allowance``."""
         activity, terms = self.A @ x, self.magnitudes @ abs(x)
         lower, upper = self.row_sides()
-        allowed = np.where(self.whole, 0, self.allowance + SUM_ROUNDING * terms)
+        allowed = np.where(self.whole, 0, leeway * self.allowance + SUM_ROUNDING * terms)
         return bool(
             (np.maximum(lower - activity, activity - upper) <= allowed).all()
             and (np.maximum(self.lower - x, x - self.upper) <= FEASIBILITY * np.minimum(self.column_scale, 1)).all()
@@ -120,14 +133,15 @@ class Program:
         self.whole = np.bincount(row, continuous | (A.data != np.round(A.data)), m) == 0
         self.sizes, self.magnitudes = row_sizes(A), abs(A)
         self.scaled = sp.csr_array((A.data * self.column_scale[A.indices], A.indices, A.indptr), shape=A.shape)
-        # A big M must not hide the flows beside it, so the continuous entries set the scale where there are any.
-        counted = continuous | (np.bincount(row, continuous, m) == 0)[row]
-        bits = np.bincount(row, counted * np.log2(abs(self.scaled.data)), m)
-        typical = np.exp2(bits / np.maximum(np.bincount(row, counted, m), 1))
-        typical = np.maximum(typical, row_sizes(self.scaled, 0) / _LARGEST_ENTRY)
+        # Neither a big M nor a dear penalty may hide the small terms beside it.
+        sizes = abs(self.scaled.data)
+        typical = np.minimum(*(_medians(sizes[part], row[part], m) for part in (continuous, ~self.whole[row])))
+        typical = np.maximum(np.where(typical < np.inf, typical, 1), row_sizes(self.scaled, 0) / _LARGEST_ENTRY)
         self.row_scale = np.where(self.whole, 1.0, 1 / power_of_two(typical))
         self.scaled.data *= self.row_scale[row]
-        self.allowance = np.where(self.whole, 0, np.minimum(MILP_PRIMAL / self.row_scale, FEASIBILITY / 2 * self.sizes))
+        self.allowance = np.where(
+            self.whole, 0, np.minimum(MILP_ADMITTED / self.row_scale, FEASIBILITY / 2 * self.sizes)
+        )
         self.derived: dict[str, Any] = {}  # what solvers make of the matrix; shared by copies until it changes
 
 
@@ -140,6 +154,13 @@ def typical_size(values: np.ndarray) -> float:
     """A power of two near the median of the nonzero magnitudes, which a few huge penalties do not move."""
     sizes = np.sort(abs(values[values != 0]))
     return float(power_of_two(sizes[(len(sizes) - 1) // 2])) if len(sizes) else 1.0
+
+
+def _medians(values: np.ndarray, owners: np.ndarray, count: int) -> np.ndarray:
+    """The lower median of each owner's values; infinite where it has none."""
+    counts = np.bincount(owners, minlength=count)
+    middles = np.cumsum(counts) - counts + (counts - 1) // 2
+    return np.where(counts > 0, np.r_[values[np.lexsort((values, owners))], np.inf][middles], np.inf)
 
 
 def _without_zeros(A: Any) -> sp.csr_array:

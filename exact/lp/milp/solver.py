@@ -76,11 +76,11 @@ class HighsMILP(Program):
             self.x = attempt.points[-1]
         return verdict
 
-    def learn_from(self, twin: "HighsMILP", credit: int) -> None:
+    def learn_from(self, twin: "HighsMILP", credit: int, extra_patience: float) -> None:
         """Take over what a copy, which began with this ``credit``, has found out about the two searches."""
         self.credit = min(self.credit + twin.credit - credit, 4 * _SEARCH_CREDIT)
         if twin.credit < credit:
-            self.patience = twin.patience
+            self.patience = twin.patience / extra_patience**0.5
 
     def _narrow_and_search(self, attempt: Attempt) -> Verdict | None:
         smaller = narrowed(attempt)

@@ -37,6 +37,7 @@ class MixedForm:
         model = self._names.problem
         self._milp, self.origin = _shifted_feasible_set(model)
         C = model.signs[:, None] * model.C * (model.lower != model.upper)
+        self._milp.temper(C)
         self.has_continuous_objectives = bool(C[:, ~model.integrality].any())
         units = [None if cost[~model.integrality].any() else whole_unit(cost) for cost in C]
         self.is_whole = np.array([unit is not None for unit in units])
@@ -91,7 +92,7 @@ class IntegerForm(MixedForm):
             if resolution is None:
                 raise InputError(
                     f"the coefficients of objective {problem.objective_names[k]} cannot be scaled to whole numbers; "
-                    "give resolution=, the least difference in an objective that matters"
+                    "give resolution=, the least difference in an objective that matters, or give integer a tol"
                 )
             factor = _ROUNDED_SIZE / abs(self.C[k]).max()
             self.C[k], self.unit[k], self.is_whole[k] = np.round(self.C[k] * factor), self.unit[k] / factor, True

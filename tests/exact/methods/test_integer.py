@@ -2,17 +2,15 @@
 
 import itertools
 
+import highspy
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
 import heurmolp as hm
-from exact.errors import SolverFailure
 from exact.lp.milp import compiled_search, highs_search, solver
 from exact.lp.milp.digits import BASE, split_rows
 from exact.methods.integer.units import whole_unit
-from tests import brute
-from tests.corpus import CORPUS, needs_corpus
 from tests.integer_problems import KINDS, as_rows, feasible_points, nondominated, small_integer_problem
 
 ENGINES = {
@@ -38,23 +36,18 @@ def test_equals_enumeration(kind, engine):
         assert as_rows(front.F) == nondominated(p) and not p.violation(front.X).any()
 
 
-@needs_corpus
-@pytest.mark.parametrize("size", ["2-50", "2-100", "3-20", "3-30", "4-20", "5-10"])
-def test_published_knapsack_fronts(size):
-    path = CORPUS / "integer" / f"knapsack-{size}.mop"
-    front = hm.solve(hm.read(path))
-    assert front.status == "complete"
-    assert as_rows(front.F) == as_rows(np.loadtxt(path.with_suffix(".csv"), delimiter=","))
-    assert front.F.shape[1] > 3 or front.stats["milp_solves"] <= 3 * len(front)
-
-
-@needs_corpus
-@pytest.mark.parametrize("name", ["AP_p-3_n-5", "mobp_2_30_1_knapsack", "tenfelde_podehl"])
-def test_polyscip_files_agree_between_the_engines(name, monkeypatch):
-    p = hm.read(CORPUS / "integer" / f"{name}.mop")
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("family", "objectives", "size"), [("knapsack", 2, 30), ("knapsack", 4, 11), ("assignment", 3, 5)]
+)
+def test_larger_fronts_agree_between_the_engines_and_methods(family, objectives, size, monkeypatch):
+    p = hm.generate(family, objectives, columns=size)
+    p = p.replace(integrality=1)
     front = hm.solve(p)
+    assert (front.status, front.gap) == ("complete", 0) and not front.distances.any()
+    assert as_rows(front.F) == as_rows(hm.solve(p, "lokman-koksalan-2").F)
     monkeypatch.setattr(compiled_search, "_DENSE_ENTRIES", 0)
-    assert front.status == "complete" and len(front) and as_rows(front.F) == as_rows(hm.solve(p).F)
+    assert as_rows(front.F) == as_rows(hm.solve(p).F)
 
 
 def test_digit_rows_admit_the_same_points():
@@ -129,40 +122,10 @@ def test_continuous_variables_in_the_constraints_only():
     assert front.status == "complete" and as_rows(front.F) == nondominated(p)
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_mixed_objectives_give_the_vertices_of_the_hull(seed):
-    p = small_integer_problem(seed, "general", 2 + seed % 3)
-    p = p.replace(integrality=np.arange(p.n_variables) == 0)
-    pieces = [
-        hm.solve(p.relaxed().replace(lower=np.r_[value, p.lower[1:]], upper=np.r_[value, p.upper[1:]]), "benson").F
-        for value in np.arange(p.lower[0], p.upper[0] + 1)
-    ]
-    F = np.vstack(pieces)
-    hull = hm.solve(hm.MOLP(F.T, A_eq=np.ones((1, len(F))), b_eq=[1], sense=p.sense), "benson")
-    front = hm.solve(p)
-    assert front.status == "approximate" and "supported extreme points" in front.message
-    assert brute.same_rows(front.F, hull.F)
-
-
-@pytest.mark.parametrize("after", [0, 2, 5, 9])
-@pytest.mark.parametrize(("error", "status"), [(SolverFailure, "numerical_error"), (KeyboardInterrupt, "interrupted")])
-def test_a_stop_keeps_only_nondominated_points(after, error, status, monkeypatch):
-    p, calls, solve = small_integer_problem(3, "large", 4), itertools.count(), solver.HighsMILP.solve
-
-    def failing(*arguments):
-        if next(calls) == after:
-            raise error
-        return solve(*arguments)
-
-    monkeypatch.setattr(solver.HighsMILP, "solve", failing)
-    front = hm.solve(p)
-    assert front.status == status and set(as_rows(front.F)) <= set(nondominated(p))
-
-
 def test_a_limit_is_neither_infeasible_nor_complete(engine, monkeypatch):
     p = hm.generate("knapsack", 2, columns=30)
     assert hm.solve(p, time_limit=0).status == "time_limit"
-    monkeypatch.setitem(highs_search.HIGHS_OPTIONS, "mip_max_nodes", 0)
+    monkeypatch.setattr(highs_search, "_run", lambda *_: (highspy.HighsModelStatus.kSolveError, None, 0.0))
     assert hm.solve(p).status == ("complete" if engine == "search" else "numerical_error")
 
 

@@ -1,0 +1,31 @@
+"""What all checkpoints share: how often they are written, and how they recognise their model."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+
+from exact.errors import InputError
+from exact.files.packed import read_packed
+from exact.files.text import FilePath
+
+INTERVAL = 30.0  # seconds between writes, or twenty times as long as the last one took
+ZONES_FORMAT = "heurmolp-integer-checkpoint"
+
+
+def fingerprint(problem: Any) -> str:
+    """Equal for models with the same numbers, whatever their names."""
+    p, digest = problem, hashlib.sha256()
+    matrix = (p.A.indptr, p.A.indices, p.A.data)
+    for array in (p.C, p.signs, p.offset, *matrix, p.row_lower, p.row_upper, p.lower, p.upper, p.integrality):
+        digest.update((np.asarray(array, dtype="<f8") + 0.0).tobytes())
+    return digest.hexdigest()
+
+
+def is_from_integer(path: FilePath) -> bool:
+    """Whether the method ``integer`` wrote this file, in any version."""
+    try:
+        read_packed(path, ZONES_FORMAT, np.iinfo(int).max, with_arrays=False)
+    except InputError:
+        return False
+    return True

@@ -1,0 +1,123 @@
+"""The door of the method: its options, and the front that a search ends with."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from exact import checks
+from exact.errors import InputError
+from exact.files.text import FilePath
+from exact.front import Front, Status
+from exact.methods.integer.equivalents import equivalent_solutions, wants_equivalents
+from exact.methods.integer.integer_form import WITHIN_RESOLUTION, IntegerForm, MixedForm
+from exact.methods.integer.zones.checkpoint import ZoneCheckpoint
+from exact.methods.integer.zones.search import Search
+from exact.methods.integer.zones.segments import SegmentArchive
+from exact.model import MOLP
+from exact.run import Run
+
+_SURFACE_TOL = {3: 0.05, 4: 0.1}  # by the number of objectives; each gives a few hundred points
+_COARSEST_TOL = 0.2
+
+
+def integer(
+    problem: MOLP,
+    run: Run,
+    *,
+    tol: float | None = None,
+    resolution: ArrayLike | None = None,
+    equivalents: bool = False,
+    checkpoint: FilePath | None = None,
+    resume: FilePath | None = None,
+) -> Front:
+    """The front of an integer or mixed model, from coarse to fine (after Tamby and Vanderpooten, 2021; Soylu, 2018).
+
+    Each objective's best point comes first. Then one MILP at a time, on all cores, searches the zone that may hide
+    most, so that ``gap`` is proved and small whenever the run stops. The result does not depend on the cores.
+
+    Where the objectives hold only integer variables, or names for integer expressions, the front is every
+    nondominated outcome with one solution each. With continuous ones and two objectives it is points and
+    ``segments``, complete to a millionth of each range. With more it has faces, and a spread of points stands for it.
+
+    Args:
+        tol: stop at this gap. The default is 0, but for mixed models of 3, 4 and more objectives 0.05, 0.1 and 0.2.
+        resolution: the least difference that matters in each integer objective. Coefficients that are neither
+            decimals of up to 11 digits nor simple fractions need it, or a ``tol``. With it they are rounded to nine
+            digits of the largest, dominance refers to the rounded ones, and no gap is claimed.
+        equivalents: for a binary model, return every efficient solution, at one MILP each.
+        checkpoint: a file to which the search is saved now and then, and when it stops.
+        resume: such a file, to go on from, with any ``tol``. It is kept up to date unless ``checkpoint`` names another.
+    """
+    tol = None if tol is None else checks.real_number(tol, "tol", allow_zero=True)
+    form = _form(problem, tol, resolution, equivalents)
+    equivalents = wants_equivalents(problem, equivalents)
+    if tol is None:
+        has_faces = form.has_continuous_objectives and problem.n_objectives > 2
+        tol = _SURFACE_TOL.get(problem.n_objectives, _COARSEST_TOL) if has_faces else 0.0
+    search = Search(form, run, tol)
+    store = ZoneCheckpoint(search, resume if checkpoint is None else checkpoint)
+    if resume is not None:
+        store.load(resume)
+    store.save()  # a bad path fails before the work
+
+    def after_each() -> None:
+        run.report(len(search.archive.Y), gap if np.isfinite(gap := search.zones.gap) else None)
+        if len(search.archive.Y):
+            run.snapshot(lambda: form.to_user(search.archive.Y))
+        store.save_if_due()
+
+    with search.prober, run.guard():
+        with run.guard():
+            search.advance(after_each)
+        search.wind_up()
+        store.save()
+    if search.obstacle or not len(search.archive.Y):
+        return run.front(problem, None, search.obstacle or Status.NUMERICAL_ERROR)
+    X, fields = search.archive.result()
+    status, fields = _verdict(search, fields)
+    if equivalents:
+        X, fields["distances"] = _with_equivalents(form, run, X, fields["distances"])
+    return run.front(problem, form.original(X), status, **fields)
+
+
+def _form(problem: MOLP, tol: float | None, resolution: ArrayLike | None, equivalents: bool) -> MixedForm:
+    form = MixedForm(problem)
+    if form.has_continuous_objectives and (resolution is not None or equivalents):
+        raise InputError("resolution and equivalents apply only when the objectives hold no continuous variable")
+    is_mixed = problem.C[:, ~problem.integrality & (problem.lower < problem.upper)].any()
+    may_stay_fractional = is_mixed or (tol and not equivalents)
+    return (
+        form
+        if resolution is None and (form.is_whole.all() or may_stay_fractional)
+        else IntegerForm(problem, resolution)
+    )
+
+
+def _verdict(search: Search, fields: dict[str, Any]) -> tuple[Status, dict[str, Any]]:
+    form, zones = search.form, search.zones
+    gap = zones.gap + (search.archive.blur if isinstance(search.archive, SegmentArchive) else 0)
+    is_rounded = isinstance(form, IntegerForm) and form.rounded
+    fields |= {"scale": zones.scale * form.unit, "gap": gap if np.isfinite(gap) and not is_rounded else None}
+    if search.run.stop_status:
+        return search.run.stop_status, fields
+    if gap <= zones.least_depth and not is_rounded:
+        return Status.COMPLETE, fields | {"distances": np.zeros(len(fields["distances"]))}
+    if zones.depths.max(initial=0) > zones.tol:
+        if search.failure:
+            return Status.NUMERICAL_ERROR, fields | {"message": str(search.failure)}
+        return Status.APPROXIMATE, fields | {"message": "The model's numbers do not allow a smaller gap to be proved."}
+    if not zones.depths.any():
+        return Status.APPROXIMATE, fields | {"message": WITHIN_RESOLUTION}
+    return Status.APPROXIMATE, fields | {
+        "message": "Every outcome is matched to within the gap; a smaller tol gives more."
+    }
+
+
+def _with_equivalents(form: MixedForm, run: Run, X: np.ndarray, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    groups = [[x] for x in X]
+    with run.guard():
+        for group, distance in zip(groups, distances, strict=True):
+            for x in equivalent_solutions(form, run, group[0]) if distance == 0 else []:
+                group += [] if (x == group[0]).all() else [x]
+    return np.vstack(groups), np.repeat(distances, [len(group) for group in groups])

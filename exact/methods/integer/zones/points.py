@@ -1,0 +1,119 @@
+"""A front held as points."""
+
+from typing import Any
+
+import numpy as np
+
+from exact.jit.compile import kernel
+from exact.methods.integer.integer_form import MixedForm
+from exact.methods.integer.zones.table import Zones
+from exact.outcomes.points import by_first_objective
+
+
+class PointArchive:
+    """Points of which none dominates another, and the zones between them."""
+
+    def __init__(self, form: MixedForm, zones: Zones) -> None:
+        self.form, self.zones = form, zones
+        self.X: list[np.ndarray] = []
+        self.Y, self.is_proved = np.empty((0, len(form.C))), np.empty(0, bool)
+
+    def trusted(self) -> np.ndarray:
+        """The points that set the ranges: those proved nondominated, once there are enough."""
+        chosen = self.is_proved if self.is_proved.sum() > 1 else np.ones(len(self.X), bool)
+        Y, rows = self.Y[chosen], np.flatnonzero(chosen)
+        return np.array([self.X[i] for i in rows[np.r_[Y.argmin(axis=0), Y.argmax(axis=0)]]])
+
+    def add(self, x: np.ndarray, is_proved: bool) -> bool:
+        """Take a feasible point, unless the known ones cover it. Returns whether it was taken."""
+        y, zones = self.form.outcomes(x), self.zones
+        needed = np.where(self.form.is_whole, 0, zones.least_depth / 4 * zones.scale)
+        covers, beaten = _compare(self.Y, y, self.form.step + needed)
+        if covers >= 0:
+            self.is_proved[covers] |= is_proved and bool((self.Y[covers] == y).all())
+            return False
+        if beaten.any():
+            self.X = [known for known, lost in zip(self.X, beaten, strict=True) if not lost]
+            self.Y, self.is_proved = self.Y[~beaten], self.is_proved[~beaten]
+        self.X.append(x)
+        self.Y, self.is_proved = np.concatenate([self.Y, y[None]]), np.append(self.is_proved, is_proved)
+        zones.replace(*_split(zones.rims, zones.depths, y))
+        return True
+
+    def neighbours(self, rim: np.ndarray) -> list[np.ndarray]:
+        """The points that define a zone."""
+        return [self.X[i] for i in _defining(self.Y, rim[0])]
+
+    def result(self) -> tuple[np.ndarray, dict[str, Any]]:
+        """The points in order, and the fields of their ``Front``."""
+        order = by_first_objective(self.Y)
+        distances, unproved = np.zeros(len(order)), self.Y[~self.is_proved]
+        distances[~self.is_proved] = self.zones.depths_below(np.stack([unproved] * 2, axis=1), self.zones.grain)
+        return np.array([self.X[i] for i in order]), {"distances": distances[order]}
+
+    def state(self) -> dict[str, Any]:
+        return {"X": list(self.X), "is_proved": self.is_proved}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        for x, is_proved in zip(state["X"], state["is_proved"], strict=True):
+            self.add(x, is_proved)
+
+
+@kernel
+def _compare(Y: np.ndarray, y: np.ndarray, margin: np.ndarray) -> tuple[int, np.ndarray]:
+    """A row that ``y`` does not beat by the margin anywhere, or -1; and which rows ``y`` is as good as everywhere."""
+    covers, beaten = -1, np.ones(len(Y), np.bool_)
+    for i in range(len(Y)):
+        is_better = False
+        for k in range(len(y)):
+            is_better |= y[k] <= Y[i, k] - margin[k] and y[k] < Y[i, k]
+            beaten[i] &= y[k] <= Y[i, k]
+        if not is_better and not (beaten[i] and (y < Y[i]).any()):
+            covers = i
+    return covers, beaten
+
+
+@kernel
+def _defining(Y: np.ndarray, corner: np.ndarray) -> np.ndarray:
+    rows = np.full(len(corner), -1)
+    for i in range(len(Y)):
+        below, level, face = 0, 0, 0
+        for k in range(len(corner)):
+            below += Y[i, k] < corner[k]
+            if Y[i, k] == corner[k]:
+                level, face = level + 1, k
+        if level == 1 and below == len(corner) - 1:
+            rows[face] = i
+    return rows[rows >= 0]
+
+
+@kernel
+def _split(rims: np.ndarray, depths: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which zones stay beside a new point, and the largest parts of the others that it leaves uncovered."""
+    count, q = len(rims), len(y)
+    kept, is_split, touches = depths > 0, np.zeros(count, np.bool_), np.zeros(count, np.bool_)
+    for zone in range(count):
+        below, within = 0, 0
+        for k in range(q):
+            below, within = below + (y[k] < rims[zone, 0, k]), within + (y[k] <= rims[zone, 0, k])
+        is_split[zone], touches[zone] = kept[zone] and below == q, within == q
+        kept[zone] &= below < q
+    parents, rivals = np.flatnonzero(is_split), np.flatnonzero(touches)
+    children, found = np.empty((q * len(parents), 2, q)), 0
+    for face in range(q):
+        for parent in parents:
+            is_largest = True
+            for rival in rivals:
+                holds, is_equal = rival != parent, is_split[rival]
+                for k in range(q):
+                    if k != face:
+                        holds &= rims[parent, 0, k] <= rims[rival, 0, k]
+                        is_equal &= rims[parent, 0, k] == rims[rival, 0, k]
+                if holds and not (is_equal and parent < rival):
+                    is_largest = False
+                    break
+            if is_largest:
+                for k in range(q):
+                    children[found, 0, k] = children[found, 1, k] = y[k] if k == face else rims[parent, 0, k]
+                found += 1
+    return kept, children[:found]

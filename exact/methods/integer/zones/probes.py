@@ -1,0 +1,114 @@
+"""The MILPs of a search: which one to ask for a zone, and how several run at once."""
+
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from exact.errors import SolverFailure
+from exact.jit.threads import cores
+from exact.lp.highs import Verdict
+from exact.lp.milp.attempt import Attempt
+from exact.lp.milp.solver import HighsMILP
+from exact.methods.integer.integer_form import MixedForm
+from exact.run import REPORT_INTERVAL, Run, Stopped
+
+WINDOW = 8  # MILPs under way at once. It is fixed, so that no result depends on the number of cores.
+_FIRST_NODES, _GROWTH = 500, 4  # a hard MILP hands in what it has, and is tried again later with more
+
+
+@dataclass
+class Probe:
+    """Minimise ``weights @ y`` over the outcomes ``y <= limits``. The last fields are filled in as it runs."""
+
+    weights: np.ndarray
+    limits: np.ndarray
+    starts: list[np.ndarray]  # feasible points, which need not meet the limits
+    gap: float | None = None
+    tries: int = 0  # unfinished ones before
+    zone: int = -1  # its serial number, and its rim
+    rim: np.ndarray | None = None
+    end: int = -1  # for the search of an objective's best point, that objective
+    attempt: Attempt | None = None
+    verdict: Verdict | None = None
+    failure: SolverFailure | None = None
+
+    @property
+    def points(self) -> list[np.ndarray]:
+        return self.attempt.points if self.attempt else []
+
+    @property
+    def proof(self) -> np.ndarray:
+        is_sound = self.attempt is not None and self.failure is None
+        return np.concatenate(
+            [self.limits, self.weights, [self.attempt.bound if self.attempt and is_sound else -np.inf]]
+        )
+
+
+class Prober:
+    """Runs probes on all cores, and hands them back in the order in which they were sent."""
+
+    def __init__(self, form: MixedForm, run: Run) -> None:
+        self.form, self.run = form, run
+        self.milp = form.feasible_set(run)
+        self.rows = self.milp.add_rows(form.C, -np.inf, np.inf)
+        self._queue: deque[tuple[Probe, HighsMILP, int, Future[None]]] = deque()
+        self._threads = ThreadPoolExecutor(min(cores(), WINDOW))
+
+    @property
+    def under_way(self) -> list[Probe]:
+        return [entry[0] for entry in self._queue]
+
+    def send(self, probe: Probe) -> None:
+        milp = self.milp.copy()
+        milp.run = Run(time_limit=self.run.remaining)
+        milp.row_upper[self.rows] = probe.limits
+        milp.patience *= _GROWTH**probe.tries
+        self._queue.append((probe, milp, milp.credit, self._threads.submit(self._work, probe, milp)))
+
+    def receive(self) -> Probe:
+        """The oldest probe, once it has ended."""
+        while not wait([self._queue[0][3]], REPORT_INTERVAL).done:
+            self.run.check()
+        self.run.check()
+        return self._take()
+
+    def recall(self) -> Iterator[Probe]:
+        """Stop all probes, and hand them back with what they had found."""
+        for _, milp, *_ in self._queue:
+            milp.run.interrupted = True
+        while self._queue:
+            yield self._take()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for _probe, milp, *_rest in self._queue:
+            milp.run.interrupted = True
+        self._threads.shutdown(wait=False)
+
+    def _take(self) -> Probe:
+        probe, milp, credit, future = self._queue.popleft()
+        future.result()
+        self.milp.learn_from(milp, credit, _GROWTH**probe.tries)
+        self.run.counts.update(milp.run.counts)
+        return probe
+
+    def _work(self, probe: Probe, milp: HighsMILP) -> None:
+        attempt = probe.attempt = milp.attempt(probe.weights @ self.form.C, None, probe.gap)
+        attempt.nodes = _FIRST_NODES * float(_GROWTH) ** probe.tries
+        used = probe.weights > 0
+        attempt.ceiling = probe.weights[used] @ probe.limits[used] + (0 if milp.is_whole(attempt.cost) else attempt.gap)
+        for x in probe.starts:
+            if (self.form.outcomes(x) <= probe.limits).all():
+                attempt.offer(x)
+        try:
+            probe.verdict = milp.settle(attempt)
+        except SolverFailure as failure:
+            probe.failure = failure
+        except Stopped:
+            pass

@@ -1,0 +1,164 @@
+"""The state of a search: each objective's best point first, and then always the zone that may hide most."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from exact.errors import SolverFailure
+from exact.front import Status
+from exact.lp.highs import Verdict
+from exact.methods.integer.integer_form import MixedForm
+from exact.methods.integer.milp_oracle import unbounded_status
+from exact.methods.integer.zones.aims import aim
+from exact.methods.integer.zones.points import PointArchive
+from exact.methods.integer.zones.probes import WINDOW, Probe, Prober
+from exact.methods.integer.zones.segments import SegmentArchive
+from exact.methods.integer.zones.table import RETREAT, Zones
+from exact.run import Run
+
+_MEMORY = 0.1  # the weight of the last probe in the share of empty ones
+_FINE = 0.2  # with a greater share, zones hold few points
+_STALE = 1.2  # depths are measured afresh when a range has changed by this factor
+_SPARE_POINTS = 200
+
+
+class Search:
+    def __init__(self, form: MixedForm, run: Run, tol: float) -> None:
+        self.form, self.run, self.prober = form, run, Prober(form, run)
+        q, (lower, upper) = len(form.C), self.prober.milp.box()
+        ceiling = (form.C * np.where(form.C > 0, upper, np.where(form.C < 0, lower, 0))).sum(axis=1)
+        self.zones = Zones(form.is_whole, form.step, np.where(form.is_whole, ceiling, np.inf), tol)
+        has_segments = q == 2 and form.has_continuous_objectives
+        self.archive = SegmentArchive(form, self.zones, run) if has_segments else PointArchive(form, self.zones)
+        self.ideal = np.full(q, -np.inf)  # proved bounds
+        self.open_ends = set(range(q))  # objectives whose best point is not known yet
+        self.spare: list[np.ndarray] = []  # points met on the way: starts for later MILPs, and better than nothing
+        self.obstacle: Status | None = None
+        self.failure: SolverFailure | None = None
+        self._postponed: list[Probe] = []
+        self._empty_share = 0.0
+
+    def advance(self, after_each: Callable[[], None]) -> None:
+        """Go on until no zone is deeper than the tolerance."""
+        q = len(self.ideal)
+        self._postponed = [
+            Probe(np.eye(q)[k], np.full(q, np.inf), list(self.spare), end=k) for k in sorted(self.open_ends)
+        ]
+        while self.obstacle is None:
+            self._send_probes()
+            if self.prober.under_way:
+                self._learn(self.prober.receive())
+                after_each()
+            elif not self._rescale(1.0):
+                return
+
+    def wind_up(self) -> None:
+        """After a stop: keep what the unfinished MILPs had found, and the spare points."""
+        for probe in self.prober.recall():
+            if self.obstacle is None and probe.verdict is not Verdict.UNBOUNDED:
+                self._keep(probe)
+        for x in self.spare[::-1] if self.run.stop_status else []:
+            self.archive.add(x, False)
+        self._rescale(1.0)
+
+    def state(self) -> dict[str, Any]:
+        fields = {"proofs": self.zones.proofs, "scale": self.zones.scale, "ideal": self.ideal, "spare": self.spare}
+        return fields | {"open_ends": sorted(self.open_ends), "archive": self.archive.state()}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.ideal, self.open_ends, self.spare = state["ideal"].copy(), set(state["open_ends"]), list(state["spare"])
+        self.zones.rescale(state["scale"].copy())
+        self.archive.restore(state["archive"])
+        self.zones.prove(state["proofs"].copy())
+
+    def _send_probes(self) -> None:
+        q = len(self.ideal)
+        while len(under_way := self.prober.under_way) < WINDOW:
+            zone, urgency = -1, 0.0
+            if len(self.archive.Y) and not any(probe.end >= 0 and not probe.tries for probe in under_way):
+                busy = np.array([probe.rim for probe in under_way if probe.rim is not None]).reshape(-1, 2, q)
+                zone, urgency = self.zones.most_urgent(busy)
+            if self._postponed and RETREAT ** -self._postponed[0].tries >= urgency:
+                self.prober.send(self._postponed.pop(0))
+            elif zone < 0:
+                return
+            else:
+                near = self.archive.neighbours(self.zones.rims[zone])
+                mode = {"is_fine": self._empty_share > _FINE, "is_searchable": self.prober.milp.is_searchable}
+                probe = aim(self.form, self.zones, zone, near, self.ideal, **mode)
+                probe.starts = probe.starts + self._best_spare(probe)
+                self.prober.send(probe)
+
+    def _best_spare(self, probe: Probe) -> list[np.ndarray]:
+        if not self.spare:
+            return []
+        Y = self.form.outcomes(self.spare)
+        costs = np.where((probe.limits >= Y).all(axis=1), Y @ probe.weights, np.inf)
+        return [self.spare[costs.argmin()]] if np.isfinite(costs.min()) else []
+
+    def _learn(self, probe: Probe) -> None:
+        if probe.end >= 0:
+            self._learn_end(probe)
+            return
+        is_new = self._keep(probe)
+        self._empty_share += _MEMORY * ((probe.verdict is not None and not is_new) - self._empty_share)
+        self.failure = probe.failure or self.failure
+        if (zone := self.zones.position(probe.zone)) is not None:
+            _, unfinished, _, visits = self.zones.records[zone]
+            is_unfinished = probe.verdict is None and probe.failure is None
+            is_useless = not is_unfinished and visits > unfinished and self.zones.depths[zone] > self.zones.tol
+            self.zones.records[zone, 1:] += is_unfinished, is_useless, 1
+        if is_new:
+            self._rescale(_STALE)
+
+    def _learn_end(self, probe: Probe) -> None:
+        """An objective's optimum comes first, and then the best of the points that attain it."""
+        k, is_first = probe.end, bool(np.isinf(probe.limits).all())
+        if is_first and probe.failure:
+            raise probe.failure
+        if is_first and probe.verdict is Verdict.INFEASIBLE:
+            if self.spare or len(self.archive.Y):
+                raise SolverFailure("The MILPs disagree on whether the model is feasible.")
+            self.obstacle = Status.INFEASIBLE
+        elif probe.verdict is Verdict.UNBOUNDED:
+            if is_first:
+                self.obstacle = unbounded_status(self.form.problem, k, self.run)
+        elif is_first and probe.verdict is Verdict.OPTIMAL and len(self.ideal) > 1:
+            self._keep(probe, as_spare=True)
+            x, first = probe.points[-1], probe.weights > 0
+            self.prober.send(Probe(1.0 * ~first, np.where(first, self.form.outcomes(x), np.inf), [x], end=k))
+        else:
+            self._keep(probe)
+            if probe.verdict is None and probe.failure is None:
+                self._postponed.append(
+                    Probe(probe.weights, probe.limits, probe.points[-1:], tries=probe.tries + 1, end=k)
+                )
+            else:
+                self.open_ends.discard(k)
+                for x in probe.starts if not is_first and not probe.points else []:
+                    self.archive.add(x, False)
+            self._rescale(1.0)
+
+    def _keep(self, probe: Probe, as_spare: bool = False) -> bool:
+        """Record a probe's proof and points. Returns whether it has added to the front."""
+        proof = probe.proof
+        if proof[-1] > -np.inf:
+            self.zones.prove(proof[None])
+        if probe.end >= 0 and np.isinf(probe.limits).all():
+            self.ideal[probe.end] = max(self.ideal[probe.end], np.floor(proof[-1]))
+        met = [x for x in probe.points[: None if as_spare else -1] if not any(x is start for start in probe.starts)]
+        self.spare = (self.spare + met)[-_SPARE_POINTS:]
+        if as_spare or not probe.points:
+            return False
+        is_efficient = probe.weights.all() or (probe.end >= 0 and not np.isinf(probe.limits).all())
+        return self.archive.add(probe.points[-1], bool(probe.verdict is Verdict.OPTIMAL and is_efficient))
+
+    def _rescale(self, slack: float) -> bool:
+        """Bring the ranges up to date, if one is out by over this factor."""
+        if not len(self.archive.Y):
+            return False
+        scale = self.form.ranges(self.archive.trusted())
+        if is_stale := bool((np.maximum(scale / self.zones.scale, self.zones.scale / scale) > slack).any()):
+            self.zones.rescale(scale)
+        return is_stale

@@ -1,0 +1,152 @@
+"""The front of a mixed model with two objectives, held as points and segments (after Soylu, 2018).
+
+Each assignment of the integer variables leaves an LP, whose front is a chain of segments. The archive keeps the
+nondominated part of the chains met so far.
+"""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from exact.front import Status
+from exact.methods.benson.dual import benson
+from exact.methods.integer.integer_form import MixedForm
+from exact.methods.integer.zones.envelope import between, undominated
+from exact.methods.integer.zones.table import Zones
+from exact.model import MOLP
+from exact.run import Run
+from exact.tolerances import MILP_ADMITTED, MILP_PRIMAL, NEW_VERTEX, ROUNDING_RANGE
+
+_MOST_VISITS = 4  # of one assignment; more would only follow the solver's tolerances along its chain
+_SWEEP_SECONDS = 0.5  # of work for each thousand nonzeros. A chain that is cut short leaves more to the MILPs.
+_SAME = 10  # margins within which two ends count as one
+
+
+class SegmentArchive:
+    """Pieces in the order of the first objective, each with a feasible point at both ends."""
+
+    def __init__(self, form: MixedForm, zones: Zones, run: Run) -> None:
+        self.form, self.zones, self.run = form, zones, run
+        self.milp = form.feasible_set(run)
+        self.solutions: list[np.ndarray] = []  # for each piece, two rows of variables
+        self.pieces = np.empty((0, 2, 2))
+        self.visits: Counter[bytes] = Counter()
+
+    @property
+    def Y(self) -> np.ndarray:
+        return self.pieces.reshape(-1, 2)
+
+    def trusted(self) -> np.ndarray:
+        """The points that set the ranges."""
+        return np.array([self.solutions[0][0], self.solutions[-1][1]])
+
+    def add(self, x: np.ndarray, is_proved: bool) -> bool:
+        """Take the chain of a feasible point's assignment, unless the point is covered. Returns whether it did."""
+        point, key = np.stack([x, x])[None], x[self.milp.integrality].tobytes()
+        needed = self.zones.least_depth / 4 * self.zones.scale
+        if self.visits[key] >= _MOST_VISITS or not len(undominated(self.form.outcomes(point), self.pieces, needed)[0]):
+            return False
+        self.visits[key] += 1
+        chain = self._chain(x)
+        if len(chain):
+            self._merge(np.stack([chain[:-1], chain[1:]] if len(chain) > 1 else [chain, chain], axis=1))
+        if len(undominated(self.form.outcomes(point), self.pieces, needed)[0]):
+            self._merge(point)
+        return True
+
+    def neighbours(self, rim: np.ndarray) -> list[np.ndarray]:
+        """The points that define a zone: the ends of its segment, or those beside its corner."""
+        if (rim[0] != rim[1]).any():
+            return list(self.solutions[int((self.pieces == rim).all(axis=(1, 2)).argmax())])
+        after = int(np.searchsorted(self.pieces[:, 0, 0], rim[0, 0]))
+        return [self.solutions[i][end] for i, end in ((after - 1, 1), (after, 0)) if 0 <= i < len(self.pieces)]
+
+    def result(self) -> tuple[np.ndarray, dict[str, Any]]:
+        """The ends in order, and the fields of their ``Front``. Joined ends share their integer variables."""
+        X: list[np.ndarray] = []
+        segments, near, integer = [], _SAME * self._margin(self.pieces), self.milp.integrality
+        for (first, last), piece in zip(self.solutions, self.pieces, strict=True):
+            is_met = X and (abs(self.form.outcomes(X[-1]) - piece[0]) <= near).all()
+            is_point = (abs(piece[1] - piece[0]) <= near).all()
+            if not (is_met and (is_point or (X[-1] == first)[integer].all())):
+                X.append(first)
+            if not is_point:
+                segments.append((len(X) - 1, len(X)))
+                X.append(last)
+        Y = self.form.outcomes(X)
+        rises, falls = np.diff(Y[:, 0]) > near[0], -np.diff(Y[:, 1]) > near[1]
+        is_apart = np.ones(len(Y) - 1, bool)
+        is_apart[[first for first, _ in segments]] = False
+        open_ends = np.r_[is_apart & falls & ~rises, False] | np.r_[False, is_apart & rises & ~falls]
+        open_ends &= np.isin(np.arange(len(Y)), segments)
+        distances = self.zones.depths_below(np.stack([Y, Y], axis=1), self.zones.grain)
+        return np.array(X), {"segments": segments, "open_ends": open_ends, "distances": distances}
+
+    @property
+    def blur(self) -> float:
+        """The share of the ranges by which joining ends and passing over tiny zones may add to the gap."""
+        return float((3 * _SAME * self._margin(self.pieces) / self.zones.scale).max()) * (len(self.Y) > 2)
+
+    def state(self) -> dict[str, Any]:
+        return {"X": list(self.solutions)}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        if state["X"]:
+            self._merge(np.array(state["X"]))
+
+    def _chain(self, x: np.ndarray) -> np.ndarray:
+        """The vertices of the front of the LP that is left when the integer variables are those of ``x``."""
+        milp, free = self.milp, ~self.milp.integrality
+        scale, A = milp.column_scale[free], milp.scaled[:, free]
+        fixed, activity = milp.A @ np.where(free, 0, x), milp.A @ x
+        # Widened to hold x, which a solver's tolerance may have left just outside.
+        lower = (np.minimum(milp.row_lower, activity) - fixed) * milp.row_scale
+        upper = (np.maximum(milp.row_upper, activity) - fixed) * milp.row_scale
+        used, bounds = np.diff(A.indptr) > 0, (milp.lower[free] / scale, milp.upper[free] / scale)
+        model = MOLP.from_ranges(self.form.C[:, free] * scale, A[used], lower[used], upper[used], *bounds)
+        sweep = Run(time_limit=max(self.run.remaining, 0))
+        sweep.work_limit = _SWEEP_SECONDS * (1 + A.nnz / 1000)
+        front = benson(model, sweep)
+        self.run.counts.update(lp_solves=sweep.counts["lp_solves"], pivots=sweep.counts["pivots"])
+        self.run.interrupted |= front.status is Status.INTERRUPTED
+        X = np.tile(x, (len(front), 1))
+        X[:, free] = np.clip(front.X * scale, milp.lower[free], milp.upper[free])
+        X = X[[milp.admits(vertex, MILP_PRIMAL / MILP_ADMITTED) for vertex in X]] if len(X) else X
+        Y = self.form.outcomes(X)
+        order = np.lexsort(Y.T[::-1])
+        # A weakly dominated end would make a segment that runs the wrong way.
+        margin = self._margin(Y) if len(Y) else np.zeros(2)
+        order = order[Y[order, 1] < np.minimum.accumulate(np.r_[np.inf, Y[order, 1]])[:-1] - margin[1]]
+        return X[order[np.diff(Y[order, 0], append=np.inf) > margin[0]]]
+
+    def _margin(self, Y: np.ndarray) -> np.ndarray:
+        """Differences below this are rounding."""
+        ranges = np.ptp(self.Y, axis=0) if len(self.pieces) else 0
+        return NEW_VERTEX * ranges + ROUNDING_RANGE * abs(Y).reshape(-1, 2).max(axis=0)
+
+    def _merge(self, ends: np.ndarray) -> None:
+        new = self.form.outcomes(ends)
+        margin = self._margin(self.pieces if len(self.pieces) else new)
+        owners, shares = undominated(new, self.pieces, 2 * margin)
+        new, solutions = between(new[owners], shares), list(between(ends[owners], shares))
+        owners, shares = undominated(self.pieces, new, margin)
+        for owner, share in zip(owners, shares, strict=True):
+            old = self.solutions[owner]
+            solutions.append(old if share[0] == 0 and share[1] == 1 else between(old[None], share[None])[0])
+        pieces = np.concatenate([new, between(self.pieces[owners], shares)])
+        order = np.argsort(pieces[:, 0, 0], kind="stable")
+        self.pieces, self.solutions = pieces[order], [solutions[i] for i in order]
+        self._update_zones()
+
+    def _update_zones(self) -> None:
+        pieces, near = self.pieces, _SAME * self._margin(self.pieces)
+        is_segment = (pieces[:, 0] != pieces[:, 1]).any(axis=1)
+        corners = np.c_[np.r_[pieces[:, 0, 0], np.inf], np.r_[np.inf, pieces[:, 1, 1]]]
+        # A corner at the end of a segment lies in that segment's zone.
+        at_end = np.r_[False, is_segment & (corners[1:, 0] <= pieces[:, 1, 0] + near[0])]
+        at_start = np.r_[is_segment & (corners[:-1, 1] <= pieces[:, 0, 1] + near[1]), False]
+        rims = np.concatenate([pieces[is_segment], np.stack([corners, corners], axis=1)[~(at_end | at_start)]])
+        wanted, held = ([rim.tobytes() for rim in table] for table in (rims, self.zones.rims))
+        both = set(wanted) & set(held)
+        self.zones.replace(np.array([key in both for key in held]), rims[[key not in both for key in wanted]])

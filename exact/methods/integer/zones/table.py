@@ -1,0 +1,140 @@
+"""The zones in which an outcome may still hide, and how deep in each it could lie.
+
+An outcome is uncovered if it is below a zone's rim in every objective. A rim is a local upper bound (Klamroth, Lacour
+and Vanderpooten, 2015) or, on a mixed front, a segment; so it is held as two ends, which are often equal. The depth
+of a zone bounds the shift, in ranges, after which the known points would cover all its outcomes.
+"""
+
+import numpy as np
+
+from exact.jit.compile import lean_kernel
+from exact.tolerances import MIXED_RESOLUTION
+
+RETREAT = 8.0  # by this factor a zone loses urgency after an unfinished MILP, and precision after a useless one
+
+
+class Zones:
+    """Each MILP leaves a proof ``(limits, weights, level)``: no outcome ``y <= limits`` has ``weights @ y < level``."""
+
+    def __init__(self, is_whole: np.ndarray, step: np.ndarray, ceiling: np.ndarray, tol: float) -> None:
+        q = len(step)
+        self.grain, self.step, self.ceiling = is_whole * 1.0, step, ceiling
+        self.least_depth = 0.0 if is_whole.all() else MIXED_RESOLUTION
+        self.tol, self.scale = max(tol, self.least_depth), np.ones(q)
+        self.rims, self.depths = np.full((1, 2, q), np.inf), np.full(1, np.inf)
+        # For each zone: a serial number, its unfinished MILPs, its useless ones, and all that it has had.
+        self.records = np.zeros((1, 4), np.int64)
+        self._serial = 1
+        self._proofs, self._count = np.empty((64, 2 * q + 1)), 0
+
+    @property
+    def proofs(self) -> np.ndarray:
+        return self._proofs[: self._count]
+
+    @property
+    def gap(self) -> float:
+        """The greatest depth, counting what a coarse ``step`` passes over."""
+        return float(max(self.depths.max(initial=0), ((self.step - self.grain) / self.scale).max()))
+
+    def prove(self, proofs: np.ndarray) -> None:
+        """Add proofs, one a row."""
+        if self._count + len(proofs) > len(self._proofs):
+            self._proofs = np.vstack([self.proofs, np.empty((self._count + len(proofs), proofs.shape[1]))])
+        self._proofs[self._count : self._count + len(proofs)] = proofs
+        self._count += len(proofs)
+        _lower_depths(self.rims, self.depths, proofs, self.scale, self.grain, self.step, self.ceiling)
+
+    def depths_below(self, rims: np.ndarray, step: np.ndarray) -> np.ndarray:
+        depths = np.full(len(rims), np.inf)
+        _lower_depths(rims, depths, self.proofs, self.scale, self.grain, step, self.ceiling)
+        return depths
+
+    def rescale(self, scale: np.ndarray) -> None:
+        self.scale = scale
+        self.depths = self.depths_below(self.rims, self.step)
+
+    def replace(self, kept: np.ndarray, rims: np.ndarray) -> None:
+        """Keep some zones and add others."""
+        records = np.zeros((len(rims), 4), np.int64)
+        records[:, 0] = self._serial + np.arange(len(rims))
+        self._serial += len(rims)
+        self.depths = np.concatenate([self.depths[kept], self.depths_below(rims, self.step)])
+        self.rims = np.concatenate([self.rims.compress(kept, axis=0), rims])
+        self.records = np.concatenate([self.records.compress(kept, axis=0), records])
+
+    def position(self, serial: int) -> int | None:
+        """Where the zone is now, unless a new point has split it."""
+        at = int(np.searchsorted(self.records[:, 0], serial))
+        return at if at < len(self.records) and self.records[at, 0] == serial else None
+
+    def wanted_depth(self, zone: int) -> float:
+        stalls = self.records[zone, 2]
+        return max(self.tol, MIXED_RESOLUTION * RETREAT**stalls if stalls else 0.0)
+
+    def most_urgent(self, busy: np.ndarray) -> tuple[int, float]:
+        """The deepest zone that is too deep, or -1, and its urgency. ``busy`` holds the rims being searched."""
+        return _most_urgent(self.rims, self.depths, self.records, busy, self.tol)
+
+
+@lean_kernel
+def _lower_depths(
+    rims: np.ndarray,
+    depths: np.ndarray,
+    proofs: np.ndarray,
+    scale: np.ndarray,
+    grain: np.ndarray,
+    step: np.ndarray,
+    ceiling: np.ndarray,
+) -> None:
+    """A proof rules out each shift that brings the whole rim within its limits and below its level."""
+    q = len(scale)
+    for zone in range(len(rims)):
+        depth = depths[zone]
+        for index in range(len(proofs) - 1, -1, -1):
+            if depth <= 0:
+                break
+            shift, is_within = 0.0, True
+            for k in range(q):
+                top, limit = max(rims[zone, 0, k], rims[zone, 1, k]), proofs[index, k]
+                if top > limit:
+                    is_within &= min(top - step[k], ceiling[k]) <= limit
+                    if top - limit - grain[k] > shift * scale[k]:
+                        shift = (top - limit - grain[k]) / scale[k]
+            if shift >= depth and not is_within:
+                continue
+            level, first, second, corner, length = proofs[index, 2 * q], 0.0, 0.0, 0.0, 0.0
+            for k in range(q):
+                weight = proofs[index, q + k]
+                if weight > 0:
+                    first += weight * rims[zone, 0, k]
+                    second += weight * rims[zone, 1, k]
+                    corner += weight * min(max(rims[zone, 0, k], rims[zone, 1, k]) - step[k], ceiling[k])
+                    length += weight * scale[k]
+            if is_within and (corner < level or level == np.inf):
+                depth = 0.0
+            else:
+                depth = min(depth, shift if level == np.inf else max(shift, (max(first, second) - level) / length))
+        depths[zone] = depth
+
+
+@lean_kernel
+def _most_urgent(
+    rims: np.ndarray, depths: np.ndarray, records: np.ndarray, busy: np.ndarray, tol: float
+) -> tuple[int, float]:
+    chosen, most, q = -1, 0.0, rims.shape[2]
+    for zone in range(len(depths)):
+        if depths[zone] <= max(tol, most):
+            continue
+        unfinished, stalls = records[zone, 1], records[zone, 2]
+        urgency = min(depths[zone], 1.0) / RETREAT**unfinished
+        is_free = urgency > most and not (stalls and min(depths[zone], 1.0) <= MIXED_RESOLUTION * RETREAT**stalls)
+        for other in range(len(busy) if is_free else 0):
+            # Zones that share a face overlap, and would find the same point.
+            shared, finite = 0, 0
+            for k in range(q):
+                same = rims[zone, 0, k] == busy[other, 0, k] and rims[zone, 1, k] == busy[other, 1, k]
+                shared, finite = shared + same, finite + (same and busy[other, 0, k] < np.inf)
+            is_free &= shared < q and (q == 2 or finite == 0)
+        if is_free:
+            chosen, most = zone, urgency
+    return chosen, most

@@ -7,7 +7,6 @@ from itertools import cycle
 from typing import Any
 
 import matplotlib
-import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -23,7 +22,7 @@ from heurmolp.metrics.scoring import Reference
 from heurmolp.plotting import panels, paths
 from heurmolp.plotting.convergence import draw_convergence
 from heurmolp.plotting.labels import COLOURS, MORE_COLOURS, reference_heading, run_heading
-from heurmolp.plotting.shapes import faces_of
+from heurmolp.plotting.shapes import marked_points
 from heurmolp.terminal import counted
 
 STYLE: Any = {
@@ -94,12 +93,10 @@ def _add_fronts(figure: Figure, scene: Scene, kind: str) -> None:
     q = scene.everything[0].F.shape[1]
     spatial = kind == "front" and q in (2, 3)
     draw = {2: panels.draw_plane, 3: panels.draw_space}[q] if spatial else panels.draw_parallel
-    vertices = np.empty((0, q)) if scene.reference is None else scene.reference.F
-    faces = faces_of(scene.reference) if spatial and scene.reference is not None else []
-    backdrop = panels.Backdrop.around(scene.everything, vertices, faces)
-    contents = [(run_heading(label, front), front.F, scene.colours[label]) for label, front in scene.fronts.items()]
+    backdrop = panels.Backdrop.around(scene.everything, scene.reference, spatial)
+    contents = [(run_heading(label, front), front, scene.colours[label]) for label, front in scene.fronts.items()]
     if scene.reference is not None and not contents:
-        contents = [(reference_heading(scene.reference), np.empty((0, q)), panels.EXACT_COLOUR)]
+        contents = [(reference_heading(scene.reference), scene.reference.take([]), panels.EXACT_COLOUR)]
 
     count = len(contents) + bool(scene.runs)
     columns = 1 if count == 1 or (not spatial and q > 8) else 3 if spatial and count not in (2, 4) else 2
@@ -107,10 +104,12 @@ def _add_fronts(figure: Figure, scene: Scene, kind: str) -> None:
     width, height = (5.0, 4.5 if q == 3 else 3.8) if spatial else (max(5.2, 0.95 * q), 3.8)
     growth = 1.3 if count == 1 else 1
     figure.set_size_inches(growth * columns * width, growth * rows * height)
-    for position, (heading, points, colour) in enumerate(contents, 1):
+    for position, (heading, front, colour) in enumerate(contents, 1):
         options = {"projection": "3d", "computed_zorder": False} if spatial and q == 3 else {}
         axes = figure.add_subplot(rows, columns, position, **options)
-        draw(axes, backdrop, points, colour)
+        draw(axes, backdrop, marked_points(front, spatial), colour)
+        if spatial:
+            panels.draw_segments(axes, front, colour)
         axes.set_title(textwrap.fill(heading, int(10 * width * growth)))
     if scene.runs:
         _add_convergence(figure.add_subplot(rows, columns, count), scene)
@@ -128,10 +127,8 @@ def _add_paths(figure: Figure, scene: Scene, problem: MOLP | None) -> None:
         if front.path.shape[1] != problem.n_variables or front.sense != problem.sense:
             raise InputError(f"{label} is not a front of this model: their variables or objectives differ")
     reference = scene.reference
-    vertices = np.empty((0, q)) if reference is None else reference.F
-    faces = faces_of(reference) if q in (2, 3) and reference is not None else []
     visited = [Front(front.path, problem.evaluate(front.path)) for front in walks.values()]
-    backdrop = panels.Backdrop.around(scene.everything + visited, vertices, faces)
+    backdrop = panels.Backdrop.around(scene.everything + visited, reference, q in (2, 3))
     figure.set_size_inches(10.4 if columns == 2 else max(6.8, 0.95 * q), 0.4 + len(walks) * (5.4 if q == 3 else 4.4))
     for row, (label, front) in enumerate(walks.items()):
         heading, colour = f"{label}: {counted(len(front.path) - 1, 'step')}", scene.colours[label]

@@ -1,6 +1,6 @@
 """The colours and headings that pictures and reports share."""
 
-from exact.front import Front
+from exact.front import Front, Status
 from heurmolp.comparison.references import is_exact, kind_of
 from heurmolp.metrics.surface import efficient_rays
 from heurmolp.terminal import counted, number
@@ -14,17 +14,23 @@ def run_heading(label: str, front: Front) -> str:
     if not len(front):
         return f"{label}: no points ({front.status})"
     seed = front.stats.get("seed")
-    return f"{label}: {counted(len(front), 'point')}" + ("" if seed is None else f", seed {seed}") + _gap(front)
+    return f"{label}: {_size(front)}" + ("" if seed is None else f", seed {seed}") + _shortfall(front)
 
 
-def _gap(front: Front) -> str:
-    return f", gap ≤ {number(front.gap, 2)}" if front.gap else ""
+def _size(front: Front) -> str:
+    return counted(len(front), "point") + f", {counted(len(front.segments), 'segment')}" * bool(len(front.segments))
+
+
+def _shortfall(front: Front) -> str:
+    cause = "" if front.status is Status.APPROXIMATE else f" ({front.status.replace('_', ' ')})"
+    partial = "" if front.status is Status.COMPLETE else f", partial{cause}"
+    return partial + (f", gap ≤ {number(front.gap, 2)}" if front.gap else "")
 
 
 def reference_heading(reference: Front) -> str:
     if not is_exact(reference):
-        return f"reference, not exact: {kind_of(reference)}, {counted(len(reference), 'point')}{_gap(reference)}"
+        return f"reference, not exact: {kind_of(reference)}, {_size(reference)}{_shortfall(reference)}"
     if not len(reference.facets):
-        return f"exact front: {counted(len(reference), 'point')}"
+        return f"exact front: {_size(reference)}"
     vertices = "1 vertex" if len(reference) == 1 else f"{len(reference):,} vertices"
     return f"exact front: {vertices}" + (", rays not drawn" if len(efficient_rays(reference)) else "")

@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
 from exact.front import Front, ranges_of
 from heurmolp.plotting.labels import EXACT_COLOUR
-from heurmolp.plotting.shapes import outline
+from heurmolp.plotting.shapes import faces_of, marked_points, outline
 from heurmolp.terminal import number
 
 SURFACE_SHADES = LinearSegmentedColormap.from_list("surface", ["#8fa1b8", "#eef2f7"])
@@ -32,16 +32,19 @@ class Backdrop:
     extremes: np.ndarray  # the best and the worst value shown; they coincide for a constant objective
     vertices: np.ndarray
     faces: list[np.ndarray]  # the corners of each face, one row a corner
+    reference: Front | None
 
     @classmethod
-    def around(cls, fronts: list[Front], vertices: np.ndarray, faces: list[np.ndarray]) -> "Backdrop":
+    def around(cls, fronts: list[Front], reference: Front | None, spatial: bool) -> "Backdrop":
         model = fronts[0]
+        vertices = model.F[:0] if reference is None else marked_points(reference, spatial)
+        faces = faces_of(reference) if spatial and reference is not None else []
         names = [f"{name} ({sense})" for name, sense in zip(model.objective_names, model.sense, strict=True)]
         points = np.vstack([front.F for front in fronts])
         middle, span = (points.min(axis=0) + points.max(axis=0)) / 2, ranges_of(points)
         span = np.maximum(span, 1e-8 * abs(middle))
         extremes = np.sort(points * model.signs, axis=0)[[0, -1]] * model.signs
-        return cls(names, model.signs, middle - span / 2, middle + span / 2, extremes, vertices, faces)
+        return cls(names, model.signs, middle - span / 2, middle + span / 2, extremes, vertices, faces, reference)
 
     def limits(self, margin: float) -> np.ndarray:
         extra = margin * (self.high - self.low)
@@ -60,10 +63,13 @@ def draw_plane(axes: Any, backdrop: Backdrop, points: np.ndarray, colour: str) -
         axes.scatter(
             *backdrop.vertices.T, marker="s", zorder=2, **style if segments else _frames(backdrop.vertices, 46)
         )
+    draw_segments(axes, backdrop.reference, EXACT_COLOUR)
     axes.scatter(*points.T, color=colour, zorder=3, **_marks(points, 20))
     across, up = backdrop.limits(0.05)
     axes.set(xlim=across, ylim=up, xlabel=_wrap(backdrop.names[0], 50), ylabel=_wrap(backdrop.names[1], 40))
     axes.xaxis.set_major_locator(MaxNLocator(5))
+    for axis, ends in ((axes.xaxis, across), (axes.yaxis, up)):
+        _label_for_people(axis, ends)
     axes.grid()
     axes.set_axisbelow(True)
 
@@ -90,12 +96,14 @@ def draw_space(axes: Any, backdrop: Backdrop, points: np.ndarray, colour: str) -
         # Without faces the points are the front, and must show around the dots that hit them.
         style = {"s": 8, "color": EXACT_COLOUR} if backdrop.faces else _frames(backdrop.vertices, 34)
         axes.scatter(*backdrop.vertices.T, marker="s", depthshade=False, zorder=2, **style)
+    draw_segments(axes, backdrop.reference, EXACT_COLOUR)
     axes.scatter(*points.T, color=colour, depthshade=False, zorder=3, **_marks(points, 17))
     across, deep, up = backdrop.limits(0.03)
     axes.set(xlim=across, ylim=deep, zlim=up[::-1] if backdrop.signs[2] > 0 else up)
     axes.view_init(elev=24, azim=np.degrees(np.arctan2(-backdrop.signs[1], -backdrop.signs[0])))
     axes.set_box_aspect((1, 1, 0.9), zoom=0.96)
-    for axis, name in zip((axes.xaxis, axes.yaxis, axes.zaxis), backdrop.names, strict=True):
+    for axis, name, ends in zip((axes.xaxis, axes.yaxis, axes.zaxis), backdrop.names, (across, deep, up), strict=True):
+        _label_for_people(axis, ends)
         axis.set_label_text(_wrap(name, 30))
         axis.set_major_locator(MaxNLocator(4))
         axis.set_pane_color((1, 1, 1, 0))
@@ -103,6 +111,21 @@ def draw_space(axes: Any, backdrop: Backdrop, points: np.ndarray, colour: str) -
     axes.tick_params(labelsize=8, pad=1)
     axes.zaxis.set_tick_params(pad=4)
     axes.zaxis.labelpad = 9
+
+
+def draw_segments(axes: Any, front: Front | None, colour: str) -> None:
+    """The segments of a mixed front, with a dot at each closed end and a ring at each open one."""
+    if front is None or not len(front.segments):
+        return
+    is_plane = front.F.shape[1] == 2
+    lines = (LineCollection if is_plane else Line3DCollection)(front.F[front.segments], colors=colour, linewidths=1.5)
+    (axes.add_collection if is_plane else axes.add_collection3d)(lines)
+    ends = np.unique(front.segments)
+    size = float(np.clip(40 / np.sqrt(len(ends)), 2, 5))
+    axes.plot(*front.F[ends[~front.open_ends[ends]]].T, "o", color=colour, markersize=0.8 * size, markeredgewidth=0)
+    if front.open_ends.any():
+        ring = {"markerfacecolor": "white", "markersize": 1.2 * size, "markeredgewidth": size / 5, "label": "open end"}
+        axes.legend(handles=axes.plot(*front.F[front.open_ends].T, "o", color=colour, **ring), fontsize=8)
 
 
 def draw_parallel(axes: Axes, backdrop: Backdrop, points: np.ndarray, colour: str) -> None:
@@ -125,6 +148,12 @@ def draw_parallel(axes: Axes, backdrop: Backdrop, points: np.ndarray, colour: st
     axes.set(xlim=(-0.3, count - 0.7), ylim=(-0.08, 1.08))
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
+
+
+def _label_for_people(axis: Any, ends: np.ndarray) -> None:
+    """Large numbers in full and with separators, in place of an offset or a factor in the corner."""
+    if 1000 <= abs(ends).max() < 1e12:
+        axis.set_major_formatter(FuncFormatter(lambda value, _: number(round(value, 9), 12)))
 
 
 def _marks(points: np.ndarray, size: int) -> dict[str, Any]:

@@ -25,12 +25,22 @@ class Convergence(NamedTuple):
 
 
 def faces_of(front: Front) -> list[np.ndarray]:
-    """The corners of each efficient face, one row a corner."""
+    """The corners of each efficient face of a continuous front, one row a corner."""
+    if len(front.segments):
+        return []
     try:
         surface = Reference(front).surface
         return [] if surface is None else [front.F[list(face)] for face in surface.faces]
     except InputError:  # under an ordering cone, only the vertices are drawn
         return []
+
+
+def marked_points(front: Front, with_segments: bool) -> np.ndarray:
+    """The outcomes to mark: no open end, nor the end of a segment that is drawn."""
+    marked = ~front.open_ends
+    if with_segments:
+        marked[front.segments] = False
+    return front.F[marked]
 
 
 def outline(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:

@@ -2,8 +2,11 @@ import io
 
 import numpy as np
 import pytest
+from matplotlib.collections import LineCollection
 
 import heurmolp as hm
+from exact.front import changed
+from tests.mixed_front import MIXED
 
 
 def simplex(q, **names):
@@ -70,3 +73,16 @@ def test_bad_arguments(tmp_path):
     ]:
         with pytest.raises(hm.InputError, match=message):
             hm.plot(*arguments, **options)
+
+
+@pytest.mark.parametrize("as_reference", [False, True])
+def test_a_mixed_front_is_its_segments_with_open_ends(as_reference):
+    (axes,) = (hm.plot(MIXED.take([0]), reference=MIXED) if as_reference else hm.plot(MIXED)).axes
+    drawn = [line.tolist() for lines in axes.findobj(LineCollection) for line in lines.get_segments()]
+    assert drawn == [[[0, 10], [4, 6]], [[4, 4], [8, 2]]]
+    assert [line.get_xydata().tolist() for line in axes.lines if line.get_label() == "open end"] == [[[4, 6]]]
+
+
+def test_a_partial_front_says_so():
+    assert "partial (time limit)" in hm.plot(changed(MIXED, status="time_limit")).axes[0].get_title()
+    assert "partial" not in hm.plot(MIXED).axes[0].get_title()

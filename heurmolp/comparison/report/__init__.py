@@ -3,17 +3,15 @@
 from importlib.util import find_spec
 from pathlib import Path
 
+from exact.display.pages import check_page_path, write_page
 from exact.errors import InputError
-from exact.files.atomic import atomic_write, check_writable
-from exact.files.text import FilePath, as_path
+from exact.files.text import FilePath
 from heurmolp.comparison.runs import Runs
 
 
 def check_report(path: FilePath) -> None:
     """Raise an InputError unless a report could be written there."""
-    if as_path(path).suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"cannot write {path}: a report's name must end in .html")
-    check_writable(path)
+    check_page_path(path)
     _plotly_script()
 
 
@@ -21,9 +19,7 @@ def write_report(comparison: Runs, path: FilePath) -> None:
     check_report(path)
     from heurmolp.comparison.report.page import page
 
-    text = page(comparison, _plotly_script().read_text(encoding="utf-8"))
-    with atomic_write(path) as file:
-        file.write(text.encode(errors="replace"))  # a name taken from a file's name can hold undecodable bytes
+    write_page(path, page(comparison, _plotly_script().read_text(encoding="utf-8")))
 
 
 def _plotly_script() -> Path:

@@ -40,8 +40,9 @@ def chart_data(comparison: Runs) -> tuple[dict[str, Any], list[str]]:
                 "label": label,
                 "colour": colour,
                 "isReference": position == 0 and front is reference,
-                "variableCount": front.X.shape[1],
+                "variableCount": len(front.variable_names),
                 "points": [_point(front, row, room, names) for row in rows],
+                "segments": [[_rounded(end) for end in ends] for ends in front.F[front.segments]],
             }
         )
         if len(rows) < len(front):
@@ -82,7 +83,7 @@ def _spread(front: Front, most: int) -> np.ndarray:
 
 def _point(front: Front, row: int, room: int, names: dict[str, int]) -> dict[str, Any]:
     """``names`` numbers the variables that some point lists, so that the page holds each name once."""
-    x = front.X[row]
+    x = front.rows(row)[0]
     listed = np.arange(len(x)) if len(x) <= min(FEW_VARIABLES, room) else np.flatnonzero(x)
     unlisted = max(len(listed) - room, 0)
     if unlisted:
@@ -92,6 +93,7 @@ def _point(front: Front, row: int, room: int, names: dict[str, int]) -> dict[str
         "variables": [names.setdefault(front.variable_names[column], len(names)) for column in listed],
         "values": _rounded(x[listed]),
         "unlisted": unlisted,
+        "isOpen": bool(front.open_ends[row]),
     }
 
 

@@ -1,10 +1,10 @@
 """The page's HTML. Every name passes through ``escape``, or reaches the script as JSON."""
 
-import json
 import re
 from html import escape
 from importlib.resources import files
 
+from exact.display.pages import embedded_json
 from heurmolp.comparison.references import NO_FRONT
 from heurmolp.comparison.report.charts import chart_data
 from heurmolp.comparison.runs import Runs
@@ -69,11 +69,11 @@ def _charts(comparison: Runs, plotly_script: str) -> str:
         return "<h2>Front</h2>\n<p>There are no points to draw.</p>"
     runs = " A method with several runs shows its median one by hypervolume."
     runs = runs if any(len(fronts) > 1 for fronts in comparison.fronts.values()) else ""
+    if any(point["isOpen"] for series in data["series"] for point in series["points"]):
+        runs += " A hollow circle is an open end: the limit of a segment, and itself dominated."
     convergence = """<h2>Convergence</h2>
 <p class="aside">One line a run, with a dot at its end. A run that records no history has only the dot.</p>
 <div id="convergence"></div>"""
-    # With no < in it, the JSON can neither end its element nor open a comment.
-    packed = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     library = re.sub("</(?=script)", r"<\\/", plotly_script, flags=re.IGNORECASE)
     return f"""<h2>Front</h2>
 <p class="aside">{HINTS[data["view"]]} Click the legend to hide a method.{runs}</p>
@@ -91,7 +91,7 @@ def _charts(comparison: Runs, plotly_script: str) -> str:
 </div>
 {_list(omissions, "omissions")}
 {convergence if data["convergence"] else ""}
-<script id="data" type="application/json">{packed}</script>
+<script id="data" type="application/json">{embedded_json(data)}</script>
 <script>{library}</script>
 <script>{_asset("report.js")}</script>"""
 

@@ -13,7 +13,8 @@
   const literal = (text) => text.replace(/[&<>$%]/g, (character) => `&#${character.charCodeAt(0)};`);
   const literalInSpace = (text) => text.replace(/</g, "<\u2060");
   const shorten = (text, most) => ([...text].length > most ? [...text].slice(0, most - 1).join("") + "…" : text);
-  const short = (value, digits = 6) => String(Number(value.toPrecision(digits)));
+  const wrapped = (text) => text.match(/\S.{0,13}(?=\s|$)|\S{1,20}/gsu) ?? [];
+  const short = (value, digits = 6) => (Math.abs(value) < 1000 ? String(Number(value.toPrecision(digits))) : count(Math.abs(value) < 10 ** digits ? Number(value.toPrecision(digits)) : Math.round(value)));
   const count = (value) => value.toLocaleString("en");
   const heading = ({ name, sense }, most = Infinity) => `${shorten(name, most)} (${sense})`;
   const layout = (own) => ({
@@ -51,7 +52,18 @@
     return traces.map((trace) => ({ ...trace, legendgroup: "0" }));
   }
 
-  function markerOf({ colour, isReference, points }) {
+  function segmentTraces() {
+    return data.series.flatMap(({ segments, colour }, index) => {
+      const own = { mode: "lines", line: { color: colour, width: isSpace ? 5 : 2 }, legendgroup: String(index) };
+      return segments.length ? [pointTrace(segments.flatMap((ends) => [...ends, null]), own)] : [];
+    });
+  }
+
+  function markerOf({ colour, isReference, points, segments }) {
+    if (segments.length) {
+      const size = points.map(({ isOpen }) => (isOpen ? 9 : 5) * (isSpace ? 0.6 : 1));
+      return { color: colour, opacity: 1, line: { width: 1.5, color: colour }, size, symbol: points.map(({ isOpen }) => (isOpen ? "circle-open" : "circle")) };
+    }
     if (!isReference) return { color: colour, size: (isSpace ? 3.5 : 7) * (points.length === 1 ? 2 : 1) };
     if (data.surface && points.length > 60) return { color: colour, symbol: "square", size: isSpace ? 1.5 : 4 };
     return { color: colour, symbol: "square-open", size: (isSpace ? 5 : 11) * (points.length > 300 ? 0.6 : 1) };
@@ -79,7 +91,7 @@
     const scene = { xaxis, yaxis, zaxis: { ...zaxis, autorange: toward[2] > 0 || "reversed" }, camera, aspectmode: "cube" };
     const ring = { color: "black", symbol: "circle-open", size: isSpace ? 10 : 18, line: { width: 2 } };
     return {
-      traces: [...traces, ...surfaceTraces()],
+      traces: [...traces, ...surfaceTraces(), ...segmentTraces()],
       layout: isSpace ? { scene, margin: { l: 0, r: 0, t: 30, b: 0 } } : { xaxis, yaxis },
       buttons: isSpace ? ["resetCameraLastSave3d"] : ["zoom2d", "pan2d", "resetScale2d"],
       highlight: (point) => pointTrace([point.objectives], { mode: "markers", marker: ring }),
@@ -147,7 +159,7 @@
     const [across, up] = [[-0.3, last + 0.3], [-0.07, 1.07]];
     const label = (x, y, value) => ({ x, y, text: short(value, 4), showarrow: false, yshift: y ? 14 : -14 });
     const fixed = { fixedrange: true, showgrid: false, zeroline: false, automargin: true };
-    const ticktext = data.objectives.map(({ name, sense }) => `${literal(shorten(name, 24))}<br>(${sense})`);
+    const ticktext = data.objectives.map(({ name, sense }) => [...wrapped(shorten(name, 40)).map(literal), `(${sense})`].join("<br>"));
 
     function chooseNearestLine(event) {
       const box = chart.querySelector(".nsewdrag").getBoundingClientRect();
@@ -170,7 +182,7 @@
     return {
       traces,
       layout: {
-        xaxis: { ...fixed, range: across, tickvals: positions, ticktext },
+        xaxis: { ...fixed, range: across, tickvals: positions, ticktext, ticklabeloverflow: "allow" },
         yaxis: { ...fixed, range: up, tickvals: [0, 1], ticktext: ["worst", "best"] },
         shapes: positions.map((x) => ({ type: "line", x0: x, x1: x, y0: 0, y1: 1, line: { color: "#1d2733", width: 1 } })),
         annotations: ends.flatMap(({ worst, best }, k) => [label(k, 0, worst), label(k, 1, best)]),
@@ -208,7 +220,7 @@
     Object.assign(byId("position"), { max: series.points.length, value: position + 1 });
     fill("objectives", data.objectives.map((objective, k) => [heading(objective), point.objectives[k]]));
     fill("variables", point.variables.map((variable, k) => [data.variables[variable], point.values[k]]));
-    byId("left-out").textContent = leftOut(series, point);
+    byId("left-out").textContent = `${point.isOpen ? "This is an open end, and is dominated. " : ""}${leftOut(series, point)}`;
     return point;
   }
 

@@ -2,7 +2,6 @@ import dataclasses
 import json
 import os
 import re
-import shutil
 import sys
 import tomllib
 from contextlib import contextmanager
@@ -13,15 +12,15 @@ import pytest
 from matplotlib.text import Text
 
 import heurmolp as hm
+from exact.front import changed
 from heurmolp.cli import main
 from heurmolp.comparison.report import charts
 from heurmolp.comparison.result import Comparison
+from tests.mixed_front import MIXED
 
 pytest.importorskip("plotly")
 
 NAMES = ["</script><!--", "<b>a</b>&amp;", "$x^2$%{x}", "<i>é", "'\"\\"]
-FLAGS = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
-SOFTWARE_WEBGL = "--enable-unsafe-swiftshader"
 
 
 def compared(q, **options):
@@ -113,25 +112,6 @@ def test_the_wheel_would_hold_the_script_and_the_style():
     patterns = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["setuptools"]["package-data"]
     assets = [path for path in (root / "heurmolp/comparison/report").glob("*.*") if path.suffix != ".py"]
     assert assets and all(any(map(path.match, patterns["heurmolp.comparison.report"])) for path in assets)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if program is None:
-        pytest.skip("chromium is not on PATH")
-    api = pytest.importorskip("playwright.sync_api")
-    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    with api.sync_playwright() as driver:
-        flags = [*FLAGS.split(), "--disable-sync", SOFTWARE_WEBGL]
-        try:
-            chromium = driver.chromium.launch(executable_path=program, args=flags, chromium_sandbox=not is_root)
-        except api.Error as error:
-            if is_root or "sandbox" not in str(error).lower():
-                raise
-            pytest.skip("this system does not let chromium start its sandbox")
-        yield chromium
-        chromium.close()
 
 
 @contextmanager
@@ -253,3 +233,22 @@ def test_a_pooled_point_shows_the_variables_of_the_run_that_found_it(browser, tm
         assert_lists(page, ["1", "1"])
         page.select_option("#series", index=0)
         assert "only its objective values" in page.inner_text("#left-out") and not cells(page, "variables")
+
+
+@pytest.mark.slow
+def test_segments_and_open_ends_in_a_browser(browser, tmp_path):
+    result = dataclasses.replace(
+        compared(2), reference=changed(MIXED, X=MIXED.X[:, :0], variable_names=(), sense=("max", "max"))
+    )
+    with opened(browser, result, tmp_path) as page:
+        traces = page.evaluate("document.getElementById('front').data")
+        assert [0, 4, None, 4, 8, None] in [trace["x"] for trace in traces if trace["mode"] == "lines"]
+        assert traces[0]["marker"]["symbol"].count("circle-open") == 1 and "open end" in page.inner_text("body")
+
+
+@pytest.mark.slow
+def test_a_long_name_on_the_last_axis_is_shown(browser, tmp_path):
+    names = ["Total cost", "Water withdrawal", "Land use", "Greenhouse gas emissions"]
+    with opened(browser, hm.compare(hm.MOLP(np.eye(4), [[-1] * 4], [-1], objective_names=names), []), tmp_path) as page:
+        last = page.locator("#front .xtick text").last
+        assert "Greenhouse" in last.text_content() and last.evaluate("t => t.checkVisibility({opacityProperty: true})")

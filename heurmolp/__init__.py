@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from heurmolp.efficiency import efficient_faces as efficient_faces
     from heurmolp.efficiency import is_efficient as is_efficient
     from heurmolp.examples import example as example
+    from heurmolp.explorer.page import explore as explore
     from heurmolp.generators import generate as generate
     from heurmolp.heuristics.moppa import MOPPA as MOPPA
     from heurmolp.heuristics.nsga2 import PenaltyNSGA2 as PenaltyNSGA2
@@ -66,6 +67,7 @@ _HOMES = {
     "diagnose": "exact.diagnosis.search",
     "efficient_faces": "heurmolp.efficiency",
     "example": "heurmolp.examples",
+    "explore": "heurmolp.explorer.page",
     "from_cvxpy": "heurmolp.interop.cvxpy_model",
     "from_highs": "heurmolp.interop.highs_model",
     "from_linopy": "heurmolp.interop.linopy_model",

@@ -21,6 +21,7 @@ RETURNED = [
     "exact.methods.efficient_set.maximal_faces:Faces",
     "heurmolp.metrics.preferred:Preferred",
     "exact.run:Progress",
+    "heurmolp.explorer.page:Explorer",
     "exact.diagnosis.explanation:Diagnosis",
     "heurmolp.studies.summary:Study",
     "exact.verification.findings:Check",

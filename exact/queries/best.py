@@ -12,6 +12,8 @@ from exact.queries.offers import Blend, Mixtures, Pieces
 from exact.queries.simplex import minimize_in_turn
 from exact.tolerances import LEAST_UNIT, LIMIT_MET, NEW_VERTEX, ROUNDING_RANGE, TIED
 
+UNSURE_OF_MIXING = "Points are not mixed, since this front does not say that its model is continuous."
+
 
 class Query:
     """A front with points, in the units of ``offers``. It is typed loosely, because its module imports this one."""
@@ -25,6 +27,7 @@ class Query:
         self.unit[self.unit <= ROUNDING_RANGE * np.minimum(front.scale, 1)] = 1
         self.Z = (Y - self.origin) / self.unit
         self.offers = Mixtures(self.Z) if mixable else Pieces(self.Z, front.segments, front.open_ends)
+        self.is_unsure = not mixable and front.mixable is None and not (len(front.segments) or front.method)
         rays = front.rays * self.signs / front.scale
         self.is_endless = bool((rays < -NEW_VERTEX * abs(rays).max(axis=1, keepdims=True, initial=0)).any())
 
@@ -51,7 +54,7 @@ class Query:
             }
         reached, X = blend.of(self.Z), front.rows(blend.points)
         room = max(reached[main] - floor, 0.0)
-        remarks = [self._caveat(main, room), self._next_step(main, reached, levels)]
+        remarks = [self._caveat(main, room), self._next_step(main, reached, levels), UNSURE_OF_MIXING * self.is_unsure]
         return {
             "X": _mixed(X, blend.shares),
             "F": _mixed(front.F[blend.points], blend.shares),

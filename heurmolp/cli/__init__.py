@@ -17,6 +17,7 @@ from heurmolp.cli.streams import Exit, tell
 
 COMMANDS = {
     "solve": "run one method on a model",
+    "explore": "write a page on which sliders move over a front",
     "choose": "find one preferred solution by answering questions",
     "diagnose": "explain why a model is infeasible or unbounded",
     "compare": "score several methods against the exact front, or bounds on it",

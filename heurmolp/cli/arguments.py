@@ -142,9 +142,13 @@ def method_options(args: Namespace, *names: str) -> dict[str, Any]:
     return options
 
 
+def entries_of(text: str) -> list[str]:
+    return [entry.strip() for entry in _COMMA.split(text) if entry.strip()]
+
+
 def _value(text: str, option: str) -> Any:
     """A Python literal, or else ``a,b`` as a list and ``a=1,b=2`` as a dict."""
-    entries = [entry.strip() for entry in _COMMA.split(text) if entry.strip()]
+    entries = entries_of(text)
     if not isinstance(literal := _scalar(text), str) or literal != text:
         return literal
     pairs = [entry.rpartition("=") for entry in entries]

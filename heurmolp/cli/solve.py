@@ -100,11 +100,7 @@ def deliver(compute: Callable[[], Front], problem: MOLP, args: Namespace) -> Exi
             _write_files(front, problem, args)
         finally:  # a full disk must not cost the printed result
             show_json(to_record(front)) if args.json else show(describe(front))
-    if ctrl_c.pressed:
-        return Exit.INTERRUPTED
-    if front.status in (Status.INFEASIBLE, Status.UNBOUNDED) and not args.json:
-        _explain(problem)
-    return _exit_code(front)
+    return Exit.INTERRUPTED if ctrl_c.pressed else conclude(front, problem, explaining=not args.json)
 
 
 def _explain(problem: MOLP) -> None:
@@ -120,7 +116,10 @@ def _explain(problem: MOLP) -> None:
         show(f"\n{short}" + ("" if is_all else "\nFor the rest, run heurmolp diagnose --all on this model."))
 
 
-def _exit_code(front: Front) -> Exit:
+def conclude(front: Front, problem: MOLP, *, explaining: bool) -> Exit:
+    """The exit code, after saying why the model has no front if it has none."""
+    if explaining and front.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+        _explain(problem)
     if front.status is Status.INTERRUPTED:
         return Exit.INTERRUPTED
     if front.status is Status.NUMERICAL_ERROR:
@@ -128,8 +127,7 @@ def _exit_code(front: Front) -> Exit:
     return Exit.OK if len(front) else Exit.NO_POINTS
 
 
-def describe(front: Front) -> str:
-    """The status, the range of each objective, and the points when they are few."""
+def headline(front: Front) -> str:
     facts = [str(front.status), counted(len(front), "point")]
     if len(front.segments):
         facts.append(counted(len(front.segments), "segment"))
@@ -138,7 +136,12 @@ def describe(front: Front) -> str:
     facts.append(f"{number(front.stats['seconds'], 2)} s")
     if front.stats.get("seed") is not None:
         facts.append(f"seed {front.stats['seed']}")
-    parts = [f"{front.method}: {', '.join(facts)}" + (f"\n{paragraph(front.message)}" if front.message else "")]
+    return f"{front.method}: {', '.join(facts)}" + (f"\n{paragraph(front.message)}" if front.message else "")
+
+
+def describe(front: Front) -> str:
+    """The status, the range of each objective, and the points when they are few."""
+    parts = [headline(front)]
     if len(front) == 1 and not len(front.facets) and not len(front.rays):
         return "\n\n".join(parts + _solution(front))
     if len(front):

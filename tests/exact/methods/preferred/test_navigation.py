@@ -34,3 +34,15 @@ def test_an_objective_at_its_best_is_no_longer_offered():
 
 def test_a_model_without_plans_says_so():
     assert hm.solve(hm.MOLP(np.eye(2), [[1, 1]], [-1]), "navigate").status == "infeasible"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("continuous", [0, 3])
+def test_every_offer_on_an_integer_model_is_a_real_plan(continuous):
+    p = hm.generate("knapsack", 2, columns=10, seed=3)
+    p = p.replace(integrality=np.arange(10) >= continuous)
+    front, asked = walk(p, [0, 0])
+    assert front.status == "complete" and (p.violation(front.path) <= 1e-6).all() and len(front.path) == 3
+    for outcome in asked[0].outcomes:
+        best = hm.solve(p, "epsilon-constraint", objective=0, epsilon=[None, outcome[1]])
+        assert best.F[0] == pytest.approx(outcome, abs=1e-4)

@@ -1,0 +1,75 @@
+"""How long the explorer takes over one move of a slider, on fronts of 5,000 points. Needs playwright and Chromium."""
+
+import shutil
+import tempfile
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+import heurmolp as hm
+from experiments import common
+
+ROWS = ("continuous-2", "continuous-3", "continuous-5", "continuous-10", "integer-3", "integer-10", "mixed-2")
+POINTS, VARIABLES, MOVES = 5000, 200, 60
+FLAGS = ["--disable-gpu", "--no-first-run", "--disable-background-networking", "--disable-component-update"]
+# Each move is a jump to a random place. Reading a size and a pixel forces the layout and the drawing.
+MOVE = """([selector, k, share]) => {
+    const input = document.querySelectorAll(selector)[k];
+    input.value = Number(input.min) + share * (input.max - input.min);
+    const began = performance.now();
+    input.dispatchEvent(new Event("input"));
+    document.body.offsetHeight;
+    document.getElementById("picture").getContext("2d").getImageData(0, 0, 1, 1);
+    return performance.now() - began;
+}"""
+
+
+def front_of(row: str, count: int) -> hm.Front:
+    """Points on a sphere, so that every one is a vertex."""
+    kind, _, q = row.partition("-")
+    random = np.random.default_rng(0)
+    directions = abs(random.normal(size=(count, int(q))))
+    F = 1000 * (1 - directions / np.linalg.norm(directions, axis=1, keepdims=True))
+    segments = np.arange(count if kind == "mixed" else 0).reshape(-1, 2)
+    X = random.random((count, VARIABLES))
+    return hm.Front(X, F[F[:, 0].argsort()], hm.Status.COMPLETE, mixable=kind == "continuous", segments=segments)
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    parser = common.argument_parser(__doc__)
+    parser.add_argument("--rows", nargs="+", choices=ROWS, default=ROWS, help="run only these")
+    args = parser.parse_args(argv)
+    args.out.mkdir(parents=True, exist_ok=True)
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None or find_spec("playwright") is None:
+        common.publish(args.out / "explorer.md", "Not run: this benchmark needs playwright and Chromium.")
+        return
+    from playwright.sync_api import sync_playwright
+
+    count, moves = (100, 3) if args.quick else (POINTS, MOVES)
+    table = [["front", "page, MB", "move: median ms", "slowest", "cap: median ms", "slowest"]]
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
+        browser, path = driver.chromium.launch(executable_path=program, args=FLAGS), Path(folder, "page.html")
+        for row in args.rows[:1] if args.quick else args.rows:
+            front, random = front_of(row, count), np.random.default_rng(1)
+            hm.explore(front, path)
+            page = browser.new_page(viewport={"width": 1280, "height": 900})
+            page.goto(path.as_uri())
+            cells = [row, f"{path.stat().st_size / 1e6:.0f}"]
+            for selector, least in ((".move", 0), (".cap-handle", 0.7)):
+                jumps = [
+                    [selector, int(random.integers(len(front.sense))), random.uniform(least, 1)] for _ in range(moves)
+                ]
+                times = [page.evaluate(MOVE, jump) for jump in jumps]
+                cells += [f"{np.median(times):.0f}", f"{max(times):.0f}"]
+            page.close()
+            table.append(cells)
+        browser.close()
+    heading = f"{moves} moves on fronts of {count:,} points with {VARIABLES} variables."
+    common.publish(args.out / "explorer.md", heading, common.markdown(table))
+
+
+if __name__ == "__main__":
+    common.launch(main)

@@ -1,0 +1,151 @@
+"""The numbers behind the page, cut down to a size that a browser handles."""
+
+import base64
+import re
+from typing import Any
+
+import numpy as np
+from scipy.spatial import ConvexHull, QhullError
+
+from exact.display.numbers import counted, limit
+from exact.files.cells import csv_lines
+from exact.files.front_tables import name_and_role
+from exact.files.numerals import is_number
+from exact.front import Front, blocks_of, can_mix
+from exact.outcomes.ranges import objective_ranges
+from exact.queries.best import UNSURE_OF_MIXING, Query, is_whole
+from exact.tolerances import FEASIBILITY
+
+MOST_POINTS = 20_000
+MOST_VALUES = 3_000_000  # of variables, 16 bytes each in the page
+_SAMPLE = 25  # points from which each variable's usual value is taken
+_UNIT = re.compile(r"(.*\S)\s+(?:\(([^()]+)\)|\[([^\[\]]+)\])", re.DOTALL)
+
+
+def contents(front: Front, units: dict[str, str]) -> tuple[dict[str, Any], str, list[str]]:
+    """What the script needs, as JSON values; a line on the front; and a sentence on each thing to beware of."""
+    mixable = can_mix(front)
+    query = Query(front, mixable)
+    sample = front.rows(np.linspace(0, len(front) - 1, _SAMPLE).astype(int))
+    usual = np.median(sample, axis=0)
+    room = int(np.clip(MOST_VALUES / (1 + (sample != usual).sum() / _SAMPLE), 2 * len(query.names), MOST_POINTS))
+    offered = _offered(front, mixable)
+    kept = _spread(front, offered, room)
+    shown = front if len(kept) == len(front) else front.take(kept)
+    data = {
+        "objectives": [_objective(*entry, units) for entry in zip(front.objective_names, front.sense, strict=True)],
+        "origin": query.origin.tolist(),
+        "unit": query.unit.tolist(),
+        "F": _packed(shown.F, "<f8"),
+        "mixable": mixable,
+        "segments": shown.segments.tolist(),
+        "openEnds": np.flatnonzero(shown.open_ends).tolist(),
+        "surface": _surface(query.Z[kept]) if mixable else {"triangles": [], "edges": shown.segments.tolist()},
+        "variables": _variables(shown, usual),
+        "header": next(csv_lines([_titles(front)])),
+    }
+    notes = [_partial(front)] * (not is_whole(front))
+    notes += ["The front goes on without end beyond the sliders' ranges."] * query.is_endless
+    notes += [UNSURE_OF_MIXING] * (query.is_unsure and len(front) > 1)
+    if len(kept) < len(offered):
+        notes.append(
+            f"To keep the page small it holds {len(kept):,} well-spread points of {len(offered):,}. "
+            "Its plans are feasible, but front.best may find slightly better ones."
+        )
+    return data, _summary(front, mixable), notes
+
+
+def _summary(front: Front, mixable: bool) -> str:
+    plans = counted(len(front), "plan")
+    if mixable:
+        what = f"{plans} and all their mixtures"
+    else:
+        what = f"{plans} and {counted(len(front.segments), 'segment')} between them" if len(front.segments) else plans
+    return f"{'The whole front' if is_whole(front) else 'Part of the front'}: {what}."
+
+
+def _partial(front: Front) -> str:
+    if front.gap is None:
+        return "This front is partial, and nothing is proved about how much better other plans are."
+    share = limit(float(f"{100 * front.gap:.3g}"), upper=True)
+    return f"This front is partial: other plans may be better, by up to about {share}% of each objective's range."
+
+
+def _objective(name: str, sense: str, units: dict[str, str]) -> dict[str, str]:
+    match = None if name in units else _UNIT.fullmatch(name)
+    label, unit = (match[1], match[2] or match[3]) if match else (name, units.get(name, ""))
+    return {"name": name, "label": label, "unit": unit, "sense": sense}
+
+
+def _titles(front: Front) -> list[str]:
+    """Those of a saved front's table."""
+    titles = [f"{name} ({sense})" for name, sense in zip(front.objective_names, front.sense, strict=True)]
+    for name in front.variable_names:
+        is_plain = name.rstrip() == name != "" and name_and_role(name) == (name, "variable") and not is_number(name)
+        titles.append(name if is_plain else f"{name} (variable)")
+    return titles
+
+
+def _offered(front: Front, mixable: bool) -> np.ndarray:
+    """Without the dominated points that a table from elsewhere may hold."""
+    if is_whole(front) or (len(front.segments) and not mixable):
+        return np.arange(len(front))
+    from moocore import is_nondominated
+
+    return np.flatnonzero(is_nondominated(front.F * front.signs))
+
+
+def _spread(front: Front, offered: np.ndarray, most: int) -> np.ndarray:
+    """Each objective's extremes, then always the point farthest from those taken. A segment is taken whole."""
+    if len(offered) <= most:
+        return offered
+    random = np.random.default_rng(0)
+    F = front.F[offered]
+    extremes = np.r_[F.argmin(axis=0), F.argmax(axis=0)]
+    candidates = np.r_[extremes, random.permutation(len(F))[: 4 * most]]  # bounds the quadratic work
+    Z = np.asfortranarray((F[candidates] - F.min(axis=0)) / objective_ranges(F), dtype=np.float32)
+    distances, taken = np.full(len(Z), np.inf, np.float32), []
+    for turn in range(most // 3 if len(front.segments) else most):
+        taken.append(turn if turn < len(extremes) else int(distances.argmax()))
+        np.minimum(distances, ((Z - Z[taken[-1]]) ** 2).sum(axis=1), out=distances)
+    points = offered[candidates[taken]]
+    return np.union1d(points, front.segments[np.isin(front.segments, points).any(axis=1)])
+
+
+def _variables(front: Front, usual: np.ndarray) -> dict[str, Any]:
+    """Each point lists only the variables that are not at their usual value."""
+    counts, columns, values = [], [], []
+    for block in blocks_of(front):
+        differs = block != usual
+        counts.append(differs.sum(axis=1))
+        columns.append(np.nonzero(differs)[1])
+        values.append(block[differs])
+    return {
+        "names": front.variable_names,
+        "usual": _packed(usual, "<f8"),
+        "starts": _packed(np.r_[0, np.concatenate(counts).cumsum()], "<u4"),
+        "columns": _packed(np.concatenate(columns), "<u4"),
+        "values": _packed(np.concatenate(values), "<f8"),
+    }
+
+
+def _surface(Z: np.ndarray) -> dict[str, list[list[int]]]:
+    """For 2 or 3 objectives, the triangles and edges of the side of the hull that faces the ideal point."""
+    count, q = Z.shape
+    Z = (Z - Z.min(axis=0)) / objective_ranges(Z)
+    try:
+        hull = ConvexHull(np.vstack([Z, *(Z + 2 * step for step in np.eye(q))])) if q <= 3 else None
+    except QhullError:  # the points alone are drawn
+        hull = None
+    if hull is None:
+        return {"triangles": [], "edges": []}
+    faces = hull.simplices[(hull.simplices < count).all(axis=1)].tolist()
+    if q == 2:
+        return {"triangles": [], "edges": faces}
+    creased = abs(hull.equations[hull.neighbors] - hull.equations[:, None]).max(axis=2) > FEASIBILITY
+    edges = np.vstack([np.delete(hull.simplices, k, axis=1)[creased[:, k]] for k in range(q)])
+    return {"triangles": faces, "edges": np.unique(np.sort(edges[(edges < count).all(axis=1)]), axis=0).tolist()}
+
+
+def _packed(array: np.ndarray, dtype: str) -> str:
+    return base64.b64encode(np.ascontiguousarray(array, dtype).tobytes()).decode()

@@ -1,6 +1,6 @@
 """The most preferred point: the nondominated point nearest to the ideal point (Nyiam 2018, section 4.4)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -19,12 +19,17 @@ from heurmolp.metrics.surface import Surface, efficient_rays
 
 @dataclass(frozen=True, eq=False)
 class Preferred:
-    """The chosen point's variables and objective values, its distance, and the point that this is measured from."""
+    """The chosen point's variables and objective values, its distance, and the point that this is measured from.
+
+    ``solution`` and ``objectives`` are ``x`` and ``f`` by name.
+    """
 
     x: np.ndarray
     f: np.ndarray
     distance: float
     ideal: np.ndarray
+    solution: dict[str, float] = field(default_factory=dict)
+    objectives: dict[str, float] = field(default_factory=dict)
 
 
 def most_preferred(
@@ -36,8 +41,8 @@ def most_preferred(
     front with facets. ``norm`` is 1, 2 or infinity, and ``normalize`` divides each objective by its range.
 
     >>> best = most_preferred([[-10, -18], [-15, -16], [-21, -7]], norm=1)
-    >>> best.f.tolist(), best.distance
-    ([-15.0, -16.0], 8.0)
+    >>> best.objectives, best.distance
+    ({'f1': -15.0, 'f2': -16.0}, 8.0)
     """
     front, norm = as_front(front, "front"), as_norm(norm)
     checks.one_of(over, ("vertices", "front"), "value of over")
@@ -53,8 +58,10 @@ def most_preferred(
     else:
         rows = nondominated_rows(front)
         rows, weights = rows[[np.linalg.norm(offsets[rows], norm, axis=1).argmin()]], np.ones(1)
-    f = weights @ front.F[rows]
-    return Preferred(weights @ front.X[rows], f, float(np.linalg.norm((f - target) / scale, norm)), target)
+    x, f = weights @ front.rows(rows), weights @ front.F[rows]
+    solution = dict(zip(front.variable_names, x.tolist(), strict=True))
+    objectives = dict(zip(front.objective_names, f.tolist(), strict=True))
+    return Preferred(x, f, float(np.linalg.norm((f - target) / scale, norm)), target, solution, objectives)
 
 
 def _on_surface(

@@ -11,7 +11,7 @@ from exact.errors import InputError
 from exact.front import Front, Status
 from exact.model import MOLP
 from exact.tolerances import FEASIBILITY
-from heurmolp.coercion import as_front, unwrapped
+from heurmolp.coercion import as_front, point_caveats, unwrapped
 from heurmolp.comparison.references import REFERENCE_SECONDS, caveat, has_pooled_bounds, is_exact, reference_for
 from heurmolp.methods import solve
 from heurmolp.metrics import indicators, volume
@@ -110,6 +110,7 @@ class Reference:
         front = honouring_integrality(as_front(points, "points", self.front.sense or None), self.problem)
         feasible = feasible_rows(front, self.problem, "points")
         notes = [f"Left out {_count(~feasible)} violating the constraints."] if not feasible.all() else []
+        notes += point_caveats(front, self.front)
         result: dict[str, Any] = dict.fromkeys(METRICS, math.nan)
         if self.bounds:
             result |= {"gap_bound": math.nan, "upper_bounds": list(UPPER_BOUNDS)}

@@ -14,11 +14,12 @@ from pymoo.core.termination import NoTermination
 
 import heurmolp as hm
 from experiments import common
-from heurmolp.comparison.references import NO_FRONT, is_exact, kind_of, stand_in, without_variables
+from heurmolp.comparison.references import stand_in, without_variables
 from heurmolp.heuristics.guided.guide import Guide
 from heurmolp.heuristics.guided.schedule import FIRST_ORDER, SIMPLEX
 from heurmolp.methods import METHODS
 from heurmolp.metrics.scoring import Reference
+from heurmolp.metrics.standing import NO_FRONT, is_exact, kind_of
 from heurmolp.plotting.convergence import label_plainly
 from heurmolp.plotting.shapes import ratio_curve
 from heurmolp.terminal import number

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from heurmolp import metrics as metrics
     from heurmolp import operators as operators
     from heurmolp.comparison.contest import compare as compare
+    from heurmolp.comparison.scoring import score as score
     from heurmolp.efficiency import efficient_faces as efficient_faces
     from heurmolp.efficiency import is_efficient as is_efficient
     from heurmolp.examples import example as example
@@ -38,12 +39,11 @@ if TYPE_CHECKING:
     from heurmolp.io import read as read
     from heurmolp.io import write as write
     from heurmolp.methods import solve as solve
-    from heurmolp.metrics.anchors import ideal_point as ideal_point
-    from heurmolp.metrics.anchors import nadir_point as nadir_point
-    from heurmolp.metrics.anchors import payoff_table as payoff_table
     from heurmolp.metrics.preferred import most_preferred as most_preferred
-    from heurmolp.metrics.scoring import score as score
     from heurmolp.plotting import plot as plot
+    from heurmolp.reference.anchors import ideal_point as ideal_point
+    from heurmolp.reference.anchors import nadir_point as nadir_point
+    from heurmolp.reference.anchors import payoff_table as payoff_table
     from heurmolp.studies.regions import solve_split as solve_split
     from heurmolp.studies.runner import study as study
     from heurmolp.verification import verify as verify
@@ -74,18 +74,18 @@ _HOMES = {
     "from_pulp": "heurmolp.interop.pulp_model",
     "from_pyomo": "heurmolp.interop.pyomo_model",
     "generate": "heurmolp.generators",
-    "ideal_point": "heurmolp.metrics.anchors",
+    "ideal_point": "heurmolp.reference.anchors",
     "is_efficient": "heurmolp.efficiency",
     "load_front": "heurmolp.io",
     "metrics": "heurmolp.metrics",
     "most_preferred": "heurmolp.metrics.preferred",
-    "nadir_point": "heurmolp.metrics.anchors",
+    "nadir_point": "heurmolp.reference.anchors",
     "operators": "heurmolp.operators",
-    "payoff_table": "heurmolp.metrics.anchors",
+    "payoff_table": "heurmolp.reference.anchors",
     "plot": "heurmolp.plotting",
     "pymoo_indicator": "heurmolp.interop.pymoo_metrics",
     "read": "heurmolp.io",
-    "score": "heurmolp.metrics.scoring",
+    "score": "heurmolp.comparison.scoring",
     "solve": "heurmolp.methods",
     "solve_split": "heurmolp.studies.regions",
     "study": "heurmolp.studies.runner",

@@ -5,10 +5,11 @@ from typing import Any
 
 from exact import checks
 from exact.errors import InputError
-from exact.model import MOLP
+from exact.model import MOLP, has_cone
 from exact.run import Progress, Run
 from exact.tolerances import FEASIBILITY
 from exact.verification.audit import Audit
+from exact.verification.auditor import Auditor
 from exact.verification.findings import Verification
 from heurmolp.coercion import as_front, unwrapped
 from heurmolp.progress import reporter
@@ -26,16 +27,27 @@ def verify(
 
     ``front`` is a ``Front`` or an array of objective values. ``tol`` is the error allowed, as a share of each
     objective's range. The report is true only if all checks ended and passed; it prints what failed.
+
+    On an integer or mixed model the checks are MILPs, about three for each point. Segments count as part of the
+    front, and their open ends may be dominated. A segment whose ends have no variables, or differ in integer ones, is
+    tried at three places only.
     """
     if not isinstance(problem, MOLP):
         raise InputError(f"problem must be a MOLP, not {type(problem).__name__}; the front comes first")
-    if problem.integrality.any():
-        raise InputError("verify is for continuous models; to drop integrality, use p.relaxed() or --relax")
+    if problem.integrality.any() and has_cone(problem):
+        raise InputError("verify cannot honour an ordering cone on an integer model; use p.relaxed() or --relax")
     tol = checks.real_number(tol, "tol")
     if time_limit is not None:
         time_limit = checks.real_number(time_limit, "time_limit", allow_zero=True, allow_infinite=True)
     front = as_front(unwrapped(front, problem), "front", problem.sense)
-    if front.X.size and front.X.shape[1] != problem.n_variables:
-        raise InputError(f"front has {front.X.shape[1]} variables, but the problem has {problem.n_variables}")
+    if len(front) and (count := len(front.variable_names)) not in (0, problem.n_variables):
+        raise InputError(f"front has {count} variables, but the problem has {problem.n_variables}")
+    if len(front.segments) and problem.n_objectives != 2:
+        raise InputError("front has segments, which can be checked only in two objectives")
+    audit: type[Auditor] = Audit
+    if problem.integrality.any():
+        from exact.verification.integer_audit import IntegerAudit  # loads numba
+
+        audit = IntegerAudit
     with reporter(progress, "verify") as report:
-        return Audit(front, problem, Run("verify", time_limit, report), tol).perform()
+        return audit(front, problem, Run("verify", time_limit, report), tol).perform()

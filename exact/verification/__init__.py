@@ -1,1 +1,1 @@
-"""An independent check of a front, by LPs in HiGHS."""
+"""An independent check of a front, by fresh LPs or MILPs."""

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from exact.errors import InputError, SolverFailure
-from exact.front import Front, Status
+from exact.front import Front
 from exact.lp.highs import HighsLP, Verdict
 from exact.lp.oracle import HighsOracle
 from exact.model import MOLP
@@ -19,43 +19,28 @@ from exact.run import Run
 from exact.standard import StandardForm
 from exact.survey import Survey, unit_of
 from exact.tolerances import FEASIBILITY, NEW_VERTEX
-from exact.verification.findings import Check, Verification
+from exact.verification.auditor import Auditor, shown
 from exact.verification.probes import Probes
 
-_TRUTHS = {
-    None: "the model has efficient points",
-    Status.INFEASIBLE: "the model is infeasible",
-    Status.UNBOUNDED: "the model is feasible, with no efficient point",
-}
 
-
-class Audit:
+class Audit(Auditor):
     def __init__(self, front: Front, problem: MOLP, run: Run, tol: float) -> None:
-        self.front, self.problem, self.run, self.tol = front, problem, run, tol
+        super().__init__(front, problem, run, tol)
         self.form = StandardForm(problem)
-        self.report = Verification()
 
-    def perform(self) -> Verification:
-        with self.run.guard():
-            survey = Survey(self.form).take(HighsOracle(self.form, self.run), self.run)
-            if survey.obstacle or not len(self.front):
-                self._check_status(survey.obstacle)
-            else:
-                self._prepare(survey)
-                self._check_points()
-                self._check_rays()
-                facets = self._check_completeness()
-                if len(self.front.facets):
-                    self._check_stated_facets(facets)
-                self._refuse_to_blame_rounding()
-        report, run = self.report, self.run
-        report.stopped, report.message = run.stop_status, run.stop_message
-        report.seconds, report.lp_solves = run.seconds, run.counts["lp_solves"]
-        return report
-
-    def _begin(self, name: str, claim: str, tolerance: float | None = None) -> Check:
-        self.report.checks[name] = Check(claim, self.tol if tolerance is None else tolerance)
-        return self.report.checks[name]
+    def _examine(self) -> None:
+        survey = Survey(self.form).take(HighsOracle(self.form, self.run), self.run)
+        if survey.obstacle or not len(self.front):
+            self._check_status(survey.obstacle)
+            return
+        self._prepare(survey)
+        self._check_variables(np.linalg.inv(self.to_user))
+        self._check_points()
+        self._check_rays()
+        facets = self._check_completeness()
+        if len(self.front.facets):
+            self._check_stated_facets(facets)
+        self._refuse_to_blame_rounding()
 
     def _nearby_first(self, rows: np.ndarray, note: str) -> Iterator[int]:
         """Row numbers in an order that keeps each warm start short."""
@@ -63,11 +48,6 @@ class Audit:
             self.run.check()
             self.run.report(len(self.front), note=f"{note} {done:,} of {len(rows):,}")
             yield index
-
-    def _check_status(self, obstacle: Status | None) -> None:
-        right = obstacle is self.front.status and not len(self.front)
-        detail = f"the front has {len(self.front)} points and the status {self.front.status}, but {_TRUTHS[obstacle]}"
-        self._begin("status", "there is no front, for the reason given").record(0 if right else np.inf, detail)
 
     def _prepare(self, survey: Survey) -> None:
         Y = self.form.outcomes(self.front.F)
@@ -92,30 +72,22 @@ class Audit:
             )
 
     def _check_points(self) -> None:
-        X, F, beyond = self.front.X, self.front.F, np.zeros(len(self.Y))
-        if X.size:
-            check = self._begin("feasible", "points within the constraints", FEASIBILITY)
-            for index, violation in enumerate(self.problem.violation(X)):
-                check.record(violation, f"X[{index}] violates a constraint by {violation:.3g}")
-            check = self._begin("values", "points whose F belongs to their X")
-            errors = abs((self.problem.evaluate(X) - F) @ np.linalg.inv(self.to_user).T).max(axis=1)
-            for index, error in enumerate(errors):
-                check.record(error, f"F[{index}] is not the objective values at X[{index}]")
+        F, beyond = self.front.F, np.zeros(len(self.Y))
         check = self._begin("attainable", "points that the model can reach")
         for index in self._nearby_first(self.Y, "reaching points"):
             beyond[index] = self.probes.beyond(self.Y[index])
-            check.record(beyond[index], f"no solution is as good as F[{index}] = {_shown(F[index])}")
+            check.record(beyond[index], f"no solution is as good as F[{index}] = {shown(F[index])}")
         check = self._begin("nondominated", "points that nothing dominates")
         for index in self._nearby_first(self.Y, "improving points"):
             gain = self.probes.gain(self.Y[index] + beyond[index])
-            check.record(gain, f"F[{index}] = {_shown(F[index])} is dominated")
+            check.record(gain, f"F[{index}] = {shown(F[index])} is dominated")
 
     def _check_rays(self) -> None:
         if len(self.rays):
             check = self._begin("rays", "rays along which the image goes on")
             for index, ray in enumerate(self.rays):
                 error = self.probes.beyond(ray / abs(ray).max(), ray=True) if ray.any() else np.inf
-                check.record(error, f"the image does not go on along rays[{index}] = {_shown(self.front.rays[index])}")
+                check.record(error, f"the image does not go on along rays[{index}] = {shown(self.front.rays[index])}")
 
     def _check_completeness(self) -> np.ndarray:
         """Returns the facets that the points and rays span, with levels counted from ``origin``."""
@@ -131,7 +103,7 @@ class Audit:
             weights, y = optimum
             excess = (self.Y @ weights).min() - weights @ y
             outcome = self.form.user_outcomes(y * self.unit)
-            check.record(excess, f"the outcome {_shown(outcome)} lies beyond the points")
+            check.record(excess, f"the outcome {shown(outcome)} lies beyond the points")
         return facets
 
     def _check_stated_facets(self, derived: np.ndarray) -> None:
@@ -164,8 +136,4 @@ class Audit:
                 elif not self.report.failures:
                     raise SolverFailure("HiGHS found no point within the stated facets.")
             normal = derived[index, :-1] @ np.linalg.inv(self.to_user)
-            check.record(error, f"the facet with the normal {_shown(normal / abs(normal).sum())} is not listed")
-
-
-def _shown(values: np.ndarray) -> str:
-    return f"({', '.join(f'{value + 0.0:.7g}' for value in values.tolist())})"
+            check.record(error, f"the facet with the normal {shown(normal / abs(normal).sum())} is not listed")

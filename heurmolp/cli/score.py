@@ -5,9 +5,10 @@ from argparse import ArgumentParser, Namespace
 from heurmolp.cli import arguments
 from heurmolp.cli.points import load_points
 from heurmolp.cli.streams import Exit, show, show_json, tell
-from heurmolp.comparison.references import NO_FRONT, REFERENCE_SECONDS, caveat, is_exact, kind_of, reference_for
+from heurmolp.comparison.references import REFERENCE_SECONDS, reference_for
 from heurmolp.metrics.inputs import checked_problem, feasible_rows
 from heurmolp.metrics.scoring import Reference
+from heurmolp.metrics.standing import NO_FRONT, caveat, is_exact, kind_of
 from heurmolp.metrics.table import shown_metrics
 from heurmolp.terminal import definitions, number, paragraph
 

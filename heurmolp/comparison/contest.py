@@ -9,18 +9,12 @@ from exact.errors import InputError
 from exact.front import Front, Status
 from exact.model import MOLP
 from exact.run import Progress, Run
-from heurmolp.comparison.references import (
-    NO_FRONT,
-    REFERENCE_SECONDS,
-    attempt_exact,
-    is_exact,
-    stand_in,
-    without_variables,
-)
+from heurmolp.comparison.references import REFERENCE_SECONDS, attempt_exact, stand_in, without_variables
 from heurmolp.comparison.result import Comparison
 from heurmolp.methods import METHODS, default_method, solve
-from heurmolp.metrics.inputs import WHOLE_SET_METHODS, checked_problem
+from heurmolp.metrics.inputs import checked_problem
 from heurmolp.metrics.scoring import Reference
+from heurmolp.metrics.standing import NO_FRONT, WHOLE_SET_METHODS, is_exact
 from heurmolp.progress import Report, reporter
 
 BASELINE = "weighted-sum"

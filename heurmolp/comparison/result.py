@@ -3,10 +3,10 @@
 from typing import Any
 
 from exact.files.text import FilePath
-from heurmolp.comparison.references import has_pooled_bounds, is_exact, kind_of
 from heurmolp.comparison.report import write_report
 from heurmolp.comparison.runs import Runs, run_record, summary_of
 from heurmolp.comparison.wording import as_html, as_text, notes_on
+from heurmolp.metrics.standing import has_pooled_bounds, is_exact, kind_of
 from heurmolp.metrics.table import UPPER_BOUNDS
 
 FORMAT_VERSION = 1

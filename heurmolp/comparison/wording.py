@@ -6,8 +6,8 @@ from itertools import chain
 
 from exact.display import notebook
 from exact.front import Front, Status
-from heurmolp.comparison.references import NO_FRONT, caveat, has_pooled_bounds, is_exact
 from heurmolp.comparison.runs import EFFORT, Runs, summary_of
+from heurmolp.metrics.standing import NO_FRONT, caveat, has_pooled_bounds, is_exact
 from heurmolp.metrics.table import Metric, shown_metrics
 from heurmolp.terminal import definitions, model_size, number, paragraph, table
 

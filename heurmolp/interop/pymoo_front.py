@@ -8,10 +8,10 @@ import numpy as np
 from exact import checks
 from exact.front import Front, Status
 from exact.model import MOLP
-from heurmolp.methods import solve
-from heurmolp.metrics.inputs import exact_method, objective_ranges
+from heurmolp.metrics.extremes import front_ranges
 from heurmolp.metrics.sampling import sample_faces
 from heurmolp.metrics.surface import Surface, efficient_rays
+from heurmolp.reference.exact_front import exact_front
 
 
 class KnownFront:
@@ -27,9 +27,7 @@ class KnownFront:
         seconds = math.inf if time_limit is None else time_limit
         seconds = checks.real_number(seconds, "time_limit", allow_zero=True, allow_infinite=True)
         if seconds > self._granted:
-            front = solve(self.problem, exact_method(self.problem), time_limit=time_limit)
-            if front.status is Status.INTERRUPTED:
-                raise KeyboardInterrupt
+            front = exact_front(self.problem, time_limit)
             late = front.status is Status.TIME_LIMIT
             self._front = front if front.status is Status.COMPLETE else None
             self._granted = seconds if late else math.inf
@@ -53,7 +51,7 @@ class KnownFront:
         F = front.F * front.signs
         if self.problem.integrality.any() or len(F) == 1:
             return (front.X if variables else F)[np.argsort(F[:, 0], kind="stable")]
-        ideal, scale = F.min(axis=0), objective_ranges(front, self.problem)
+        ideal, scale = F.min(axis=0), front_ranges(front, self.problem)
         surface = Surface(front, ideal, scale)
         # With these corners the points span the ideal and nadir points, by which pymoo normalises.
         corners = np.unique([F.argmin(axis=0), F.argmax(axis=0)])

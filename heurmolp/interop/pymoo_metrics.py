@@ -11,8 +11,9 @@ from exact.model import MOLP
 from heurmolp.interop.pymoo_problem import MOLPProblem, Penalized
 from heurmolp.metrics.indicators import as_points
 from heurmolp.metrics.inputs import checked_problem
-from heurmolp.metrics.scoring import Reference, score
+from heurmolp.metrics.scoring import Reference, with_warning
 from heurmolp.metrics.table import METRICS
+from heurmolp.reference.exact_front import exact_front
 
 
 def pymoo_indicator(problem: MOLP | MOLPProblem | Penalized, metric: str, *, reference: Any = None) -> Indicator:
@@ -22,7 +23,8 @@ def pymoo_indicator(problem: MOLP | MOLPProblem | Penalized, metric: str, *, ref
     """
     model: Any = problem.problem if isinstance(problem, Penalized) else problem
     model = checked_problem(model.molp if isinstance(model, MOLPProblem) else model)
-    return ScoreIndicator(checks.one_of(metric, METRICS, "metric"), Reference(reference, model))
+    metric = checks.one_of(metric, METRICS, "metric")
+    return ScoreIndicator(metric, Reference(exact_front(model) if reference is None else reference, model))
 
 
 class ScoreIndicator(Indicator):
@@ -34,7 +36,7 @@ class ScoreIndicator(Indicator):
         """NaN for no points, as when a run found nothing feasible: pymoo's 0 would be a perfect distance."""
         signs = self.reference.front.signs
         points = as_points(np.empty((0, len(signs))) if F is None else F, "F", len(signs))
-        return float(score(points * signs, reference=self.reference).get(self.metric, math.nan))
+        return float(with_warning(self.reference.score(points * signs)).get(self.metric, math.nan))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "ScoreIndicator":
         # In a termination it is copied once a generation under save_history.

@@ -97,13 +97,13 @@ class MOLPProblem(Problem):
 
     def ideal_point(self, *args: Any, **kwargs: Any) -> np.ndarray:
         """The least value of each minimised objective. It takes one LP or MILP for each, and no front."""
-        from heurmolp.metrics.anchors import ideal_point
+        from heurmolp.reference.anchors import ideal_point
 
         return ideal_point(self.molp) * self.molp.signs
 
     def nadir_point(self, *args: Any, time_limit: float | None = _FRONT_SECONDS, **kwargs: Any) -> np.ndarray | None:
         """The largest value of each minimised objective on the exact front; ``None`` if that is not to be had."""
-        from heurmolp.metrics.anchors import nadir_point
+        from heurmolp.reference.anchors import nadir_point
 
         front = self._known_front().whole(time_limit)
         return None if front is None else nadir_point(front) * self.molp.signs

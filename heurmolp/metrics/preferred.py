@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 from exact import checks
 from exact.errors import InputError
 from exact.front import Front
+from exact.tolerances import FEASIBILITY
 from heurmolp.coercion import as_front
-from heurmolp.metrics.anchors import ideal_point, nondominated_rows
+from heurmolp.metrics.extremes import best_values, front_ranges, nondominated
 from heurmolp.metrics.indicators import as_norm
-from heurmolp.metrics.inputs import objective_ranges
 from heurmolp.metrics.projection import nearest_mix
 from heurmolp.metrics.surface import Surface, efficient_rays
+
+_THIRDS = 90  # steps of a ternary search that leave only rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +39,9 @@ def most_preferred(
 ) -> Preferred:
     """The nondominated point nearest to ``ideal``, which defaults to the front's best value of each objective.
 
-    ``over="vertices"`` picks one of the front's own points. ``over="front"`` also looks inside the faces, and needs a
-    front with facets. ``norm`` is 1, 2 or infinity, and ``normalize`` divides each objective by its range.
+    ``over="vertices"`` picks one of the front's own points. ``over="front"`` also looks inside the faces or
+    segments, so it needs some. An open end is never chosen. ``norm`` is 1, 2 or infinity, and
+    ``normalize`` divides each objective by its range.
 
     >>> best = most_preferred([[-10, -18], [-15, -16], [-21, -7]], norm=1)
     >>> best.objectives, best.distance
@@ -46,17 +49,18 @@ def most_preferred(
     """
     front, norm = as_front(front, "front"), as_norm(norm)
     checks.one_of(over, ("vertices", "front"), "value of over")
-    best = ideal_point(front)
+    best = best_values(front)
     if ideal is None and np.isinf(best).any():
         name = front.objective_names[np.isinf(best).argmax()]
         raise InputError(f"objective {name} is unbounded, so the ideal point is infinite; give a finite ideal")
     target = best if ideal is None else checks.vector(ideal, len(best), "ideal")
-    scale = objective_ranges(front) if normalize else np.ones(len(best))
+    scale = front_ranges(front) if normalize else np.ones(len(best))
     offsets = (front.F - target) * front.signs / scale
     if over == "front":
         rows, weights = _on_surface(front, offsets, target, scale, norm)
     else:
-        rows = nondominated_rows(front)
+        rows = np.flatnonzero(~front.open_ends)
+        rows = rows[nondominated((front.F * front.signs)[rows])]
         rows, weights = rows[[np.linalg.norm(offsets[rows], norm, axis=1).argmin()]], np.ones(1)
     x, f = weights @ front.rows(rows), weights @ front.F[rows]
     solution = dict(zip(front.variable_names, x.tolist(), strict=True))
@@ -67,17 +71,37 @@ def most_preferred(
 def _on_surface(
     front: Front, offsets: np.ndarray, target: np.ndarray, scale: np.ndarray, norm: float
 ) -> tuple[np.ndarray, np.ndarray]:
+    if len(front.segments):
+        return _on_segments(front, offsets, norm)
     if not len(front.facets):
         raise InputError(
-            'over="front" needs a front with facets, as benson gives; a set of points has no faces. '
-            "An integer model has them only once relaxed, by p.relaxed() or --relax"
+            'over="front" needs a front with facets or segments; a set of points has neither. '
+            "A pure integer model has them only once relaxed, by p.relaxed() or --relax"
         )
     if len(efficient_rays(front)):
         raise InputError('over="front" needs a bounded front; use over="vertices"')
-    ranges, origin = objective_ranges(front), (front.F * front.signs).min(axis=0)
+    ranges, origin = front_ranges(front), (front.F * front.signs).min(axis=0)
     surface = Surface(front, origin, ranges)
     if (offsets < 0).any():
         # From an attainable target the nearest outcome may be dominated, so the efficient faces are searched.
         return surface.nearest((target * front.signs - origin) / ranges, norm, ranges / scale)
     weights = nearest_mix(offsets, norm)
     return np.flatnonzero(weights), weights[weights > 0]
+
+
+def _on_segments(front: Front, offsets: np.ndarray, norm: float) -> tuple[np.ndarray, np.ndarray]:
+    """The norm is convex along a segment, so a ternary search finds its least value on all of them at once."""
+    closed = np.flatnonzero(~front.open_ends)
+    ends = np.r_[np.c_[closed, closed], front.segments]
+    starts, steps = offsets[ends[:, 0]], offsets[ends[:, 1]] - offsets[ends[:, 0]]
+    low, high = FEASIBILITY * front.open_ends[ends[:, 0]], 1 - FEASIBILITY * front.open_ends[ends[:, 1]]
+
+    def lengths(shares: np.ndarray) -> np.ndarray:
+        return np.linalg.norm(starts + shares[:, None] * steps, norm, axis=1)
+
+    for _ in range(_THIRDS):
+        left, right = (2 * low + high) / 3, (low + 2 * high) / 3
+        falls = lengths(left) > lengths(right)
+        low, high = np.where(falls, left, low), np.where(falls, high, right)
+    best = lengths(low).argmin()
+    return ends[best], np.array([1 - low[best], low[best]])

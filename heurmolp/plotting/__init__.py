@@ -9,8 +9,8 @@ from exact.files.atomic import check_writable
 from exact.files.text import FilePath, as_path
 from exact.front import Front
 from exact.model import MOLP, require_model
-from heurmolp.comparison.references import is_exact
 from heurmolp.comparison.result import Comparison
+from heurmolp.metrics.standing import is_exact
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

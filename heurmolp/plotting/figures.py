@@ -17,8 +17,9 @@ from exact.files.text import FilePath, as_path
 from exact.front import Front
 from exact.model import MOLP
 from heurmolp.coercion import as_front
-from heurmolp.comparison.references import is_exact, pooled
+from heurmolp.comparison.references import pooled
 from heurmolp.metrics.scoring import Reference
+from heurmolp.metrics.standing import is_exact
 from heurmolp.plotting import panels, paths
 from heurmolp.plotting.convergence import draw_convergence
 from heurmolp.plotting.labels import COLOURS, MORE_COLOURS, reference_heading, run_heading

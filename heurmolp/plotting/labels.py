@@ -1,7 +1,7 @@
 """The colours and headings that pictures and reports share."""
 
 from exact.front import Front, Status
-from heurmolp.comparison.references import is_exact, kind_of
+from heurmolp.metrics.standing import is_exact, kind_of
 from heurmolp.metrics.surface import efficient_rays
 from heurmolp.terminal import counted, number
 

@@ -16,12 +16,12 @@ from exact.model import MOLP
 from exact.outcomes.points import by_first_objective, distinct_rows
 from exact.outcomes.weights import even_weights
 from exact.run import Run
-from heurmolp.comparison.references import NO_FRONT
 from heurmolp.heuristics.driver import DEFAULT_SIZE
 from heurmolp.heuristics.guided.archive import ON_FRONT, estimate_unit
 from heurmolp.heuristics.guided.spread import well_spread
 from heurmolp.heuristics.ranking import nondominated
 from heurmolp.metrics.bounds import Bounds
+from heurmolp.metrics.standing import NO_FRONT
 from heurmolp.progress import Report, reporter
 from heurmolp.studies.plan import budget
 from heurmolp.studies.processes import Outcome

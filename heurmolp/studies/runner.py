@@ -16,10 +16,11 @@ from exact.front import Front, Status
 from exact.model import MOLP, has_cone
 from exact.run import Progress, Run
 from heurmolp.comparison.contest import DEFAULT_METHODS, DEFAULT_SEEDS, seed_list
-from heurmolp.comparison.references import NO_FRONT, REFERENCE_SECONDS, caveat, is_exact, stand_in
-from heurmolp.metrics.inputs import exact_method
+from heurmolp.comparison.references import REFERENCE_SECONDS, stand_in
 from heurmolp.metrics.scoring import Reference
+from heurmolp.metrics.standing import NO_FRONT, caveat, is_exact
 from heurmolp.progress import Report, reporter
+from heurmolp.reference.exact_front import exact_method
 from heurmolp.studies import plan, tasks
 from heurmolp.studies.plan import Job
 from heurmolp.studies.records import CRASHED, FAILURES, Record, Store, new_record

@@ -205,7 +205,8 @@ def _wait(highs: Any, run: Run, is_large: bool) -> None:
         while not wait([search], REPORT_INTERVAL).done:
             run.check()
     except (Stopped, KeyboardInterrupt) as stop:
-        run.interrupted |= isinstance(stop, KeyboardInterrupt)
+        if isinstance(stop, KeyboardInterrupt):
+            run.interrupted = True
         if not wait([search], _GRACE).done:
             raise
     search.result()

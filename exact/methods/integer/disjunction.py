@@ -7,7 +7,7 @@ import numpy as np
 
 from exact.errors import SolverFailure
 from exact.methods.integer.milp_oracle import IntegerOracle
-from exact.methods.integer.search_region import SearchRegion
+from exact.outcomes.search_region import SearchRegion
 
 MOST_DISJUNCTIONS = 4  # in one MILP; their relaxation is so weak that its time grows exponentially with them
 

@@ -1,76 +1,21 @@
-"""An integer or mixed model as a minimisation near the origin, with whole-valued objectives where it has them."""
+"""A model whose objectives all take whole values, as the methods that list points need it."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from exact import checks
 from exact.errors import InputError
 from exact.front import Front, Status
-from exact.lp.milp.program import Program, typical_size
-from exact.lp.milp.solver import HighsMILP
-from exact.methods.integer.named import Names
-from exact.methods.integer.units import multiples, whole_unit
+from exact.lp.milp.mixed_form import MixedForm
 from exact.model import MOLP
 from exact.outcomes.points import by_first_objective
-from exact.outcomes.ranges import objective_ranges
 from exact.run import Run
 
 WITHIN_RESOLUTION = "Every outcome is matched by one of these to within the resolution."
 _ROUNDED_SIZE = 2.0**30  # the largest coefficient of an objective that has to be rounded
-_FAR = 1000.0  # a variable is shifted if its values lie this far from zero, absolutely or for their spread
-
-
-class MixedForm:
-    """Minimise ``C x``, where ``x + origin`` is the user's point.
-
-    The user's objective values are ``signs * unit * (C x) + constant``. An outcome counts as better in objective ``k``
-    when it is lower by ``step[k]``: 1 where the objective takes only whole values, and else 0.
-    """
-
-    def __init__(self, problem: MOLP) -> None:
-        self.problem, self._names = problem, Names(problem)
-        model = self._names.problem
-        self._milp, self.origin = _shifted_feasible_set(model)
-        C = model.signs[:, None] * model.C * (model.lower != model.upper)
-        self._milp.temper(C)
-        self.has_continuous_objectives = bool(C[:, ~model.integrality].any())
-        units = [None if cost[~model.integrality].any() else whole_unit(cost) for cost in C]
-        self.is_whole = np.array([unit is not None for unit in units])
-        self.unit = np.array([u or typical_size(c * self._milp.column_scale) for u, c in zip(units, C, strict=True)])
-        self.C = np.where(self.is_whole[:, None], np.round(C / self.unit[:, None]), C / self.unit[:, None]) + 0.0
-        self.step = self.is_whole * 1.0
-        self.constant = model.evaluate(np.where(model.lower == model.upper, model.lower, self.origin))
-
-    def feasible_set(self, run: Run) -> HighsMILP:
-        milp = self._milp.copy()
-        milp.run = run
-        run.counts["milp_solves"] += 0
-        return milp
-
-    def outcomes(self, X: ArrayLike) -> np.ndarray:
-        """``C x`` for one point or one a row. Columns beyond the model's are ignored."""
-        return np.asarray(X)[..., : self.C.shape[1]] @ self.C.T
-
-    def ranges(self, X: np.ndarray) -> np.ndarray:
-        """The range of each objective over efficient points, one a row."""
-        size = (abs(X + self.origin * ~self._milp.integrality) @ abs(self.C).T).max(axis=0, initial=0)
-        return objective_ranges(self.outcomes(X), np.where(self.is_whole, 0, size))
-
-    def from_user(self, F: np.ndarray) -> np.ndarray:
-        return (F - self.constant) * self.problem.signs / self.unit
-
-    def to_user(self, Y: np.ndarray) -> np.ndarray:
-        return Y * self.problem.signs * self.unit + self.constant
-
-    def original(self, X: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
-        """The user's points, one a row."""
-        n = self.problem.n_variables
-        return self._names.exact(np.array([x[:n] for x in X]).reshape(-1, n) + self.origin)
 
 
 class IntegerForm(MixedForm):
@@ -111,52 +56,3 @@ class IntegerForm(MixedForm):
                 fields.setdefault("message", WITHIN_RESOLUTION)
         order = by_first_objective(np.reshape([self.outcomes(x) for x in X], (-1, len(self.C))))
         return run.front(self.problem, self.original(X)[order], status, **{"distances": 0} | fields)
-
-
-def _shifted_feasible_set(problem: MOLP) -> tuple[HighsMILP, np.ndarray]:
-    """The constraints around a point near them, and that point. Rows on integer variables become coprime whole
-    numbers where possible, and integer variables get the bounds that the rows imply."""
-    A, units = problem.A.copy(), np.ones(problem.n_rows)
-    for row in np.unique(A.tocoo().row[abs(A.data) != 1]):
-        span = slice(A.indptr[row], A.indptr[row + 1])
-        if problem.integrality[A.indices[span]].all() and (unit := whole_unit(A.data[span])):
-            A.data[span], units[row] = np.round(A.data[span] / unit), unit
-    row_lower, row_upper, scaled = problem.row_lower.copy(), problem.row_upper.copy(), units != 1
-    row_lower[scaled] = -multiples(-row_lower[scaled], units[scaled])
-    row_upper[scaled] = multiples(row_upper[scaled], units[scaled])
-    milp = HighsMILP(A, row_lower, row_upper, problem.lower, problem.upper, problem.integrality)
-    lower, upper = milp.box()
-    milp.lower[problem.integrality], milp.upper[problem.integrality] = (s[problem.integrality] for s in (lower, upper))
-    origin = _origin(milp, lower, upper)
-    if not origin.any():
-        return milp, origin
-    row_lower, row_upper = (_less_products(side, milp.A, origin) for side in milp.row_sides())
-    return HighsMILP(A, row_lower, row_upper, milp.lower - origin, milp.upper - origin, problem.integrality), origin
-
-
-def _origin(program: Program, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
-    """For each variable that is far from zero, its least size; rows of one entry count as bounds."""
-    A, lower, upper = program.A, lower.copy(), upper.copy()
-    single = np.flatnonzero(np.diff(A.indptr) == 1)
-    columns, entries = A.indices[A.indptr[single]], A.data[A.indptr[single]]
-    ends = program.row_lower[single] / entries, program.row_upper[single] / entries
-    np.maximum.at(lower, columns, np.where(entries > 0, *ends))
-    np.minimum.at(upper, columns, np.where(entries < 0, *ends))
-    nearest = np.clip(0, lower, upper)
-    is_far = abs(nearest) > _FAR * np.minimum(upper - lower, 1)
-    return np.where(is_far & (lower <= upper), np.where(program.integrality, np.round(nearest), nearest), 0.0)
-
-
-def _less_products(sides: np.ndarray, A: sp.csr_array, x: np.ndarray) -> np.ndarray:
-    """``sides - A x`` with one rounding: halves of floats multiply exactly (Dekker, 1971)."""
-
-    def halves(values: np.ndarray) -> np.ndarray:
-        spread = values * (2.0**27 + 1)
-        high = spread - (spread - values)
-        return np.c_[high, values - high]
-
-    terms = -(halves(A.data)[:, :, None] * halves(x[A.indices])[:, None, :]).reshape(-1, 4)
-    result = sides.copy()
-    for row in np.flatnonzero(np.isfinite(sides) & (abs(A) @ abs(x) > 0)):
-        result[row] = math.fsum([sides[row], *terms[A.indptr[row] : A.indptr[row + 1]].ravel()])
-    return result

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from exact.front import Front
 from exact.methods.integer.disjunction import Disjunctions
 from exact.methods.integer.milp_oracle import IntegerOracle
-from exact.methods.integer.search_region import SearchRegion
 from exact.methods.integer.sequence import collect
 from exact.methods.preferred.preference import objective_position
 from exact.model import MOLP
+from exact.outcomes.search_region import SearchRegion
 from exact.run import Run
 
 

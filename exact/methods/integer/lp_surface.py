@@ -11,9 +11,9 @@ from exact.errors import SolverFailure
 from exact.front import Front, Status
 from exact.methods.integer.integer_form import IntegerForm
 from exact.methods.integer.milp_oracle import IntegerOracle
-from exact.methods.integer.search_region import SearchRegion
 from exact.methods.preferred.preference import per_objective
 from exact.model import MOLP
+from exact.outcomes.search_region import SearchRegion
 from exact.outcomes.weights import even_weights
 from exact.run import Run
 

@@ -8,11 +8,11 @@ import numpy as np
 from exact.errors import SolverFailure
 from exact.front import Front, Status
 from exact.lp.highs import Verdict
+from exact.lp.milp.mixed_form import MixedForm
 from exact.lp.milp.program import typical_size
 from exact.lp.milp.solver import TRUSTED_COST, HighsMILP
-from exact.methods.integer.integer_form import MixedForm
+from exact.lp.milp.units import whole_unit
 from exact.methods.integer.milp_oracle import has_free_improvement
-from exact.methods.integer.units import whole_unit
 from exact.methods.preferred.levels import Level, in_turn, is_strict
 from exact.methods.preferred.payoff import ENDLESS_ACHIEVEMENT, ENDLESS_SUM, NO_POINT_WITHIN, NoOptimum, PayoffTable
 from exact.model import MOLP

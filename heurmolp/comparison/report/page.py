@@ -5,10 +5,10 @@ from html import escape
 from importlib.resources import files
 
 from exact.display.pages import embedded_json
-from heurmolp.comparison.references import NO_FRONT
 from heurmolp.comparison.report.charts import chart_data
 from heurmolp.comparison.runs import Runs
 from heurmolp.comparison.wording import explanations, legend, notes_on, table_rows
+from heurmolp.metrics.standing import NO_FRONT
 from heurmolp.terminal import model_size
 
 # The browser itself refuses any request. plotly compiles its WebGL code with eval.

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 import heurmolp as hm
 from exact.lp.milp import compiled_search, highs_search, solver
 from exact.lp.milp.digits import BASE, split_rows
-from exact.methods.integer.units import whole_unit
+from exact.lp.milp.units import whole_unit
 from tests.integer_problems import KINDS, as_rows, feasible_points, nondominated, small_integer_problem
 
 ENGINES = {

@@ -9,7 +9,7 @@ from exact.front import Status
 from exact.lp.milp.solver import HighsMILP
 from exact.methods.integer.milp_oracle import IntegerOracle
 from exact.run import Stopped
-from heurmolp.metrics.inputs import WHOLE_SET_METHODS
+from heurmolp.metrics.standing import WHOLE_SET_METHODS
 from tests.corpus import CORPUS, needs_corpus
 from tests.integer_problems import as_rows, efficient_points, nondominated, small_integer_problem
 

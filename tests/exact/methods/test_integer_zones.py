@@ -30,8 +30,8 @@ def true_gap(front, whole):
 def pieces(front):
     """The segments and lone points, with a star for each open end."""
     names = [
-        f"{a:g} {b:g}" + "*" * int(is_open)
-        for (a, b), is_open in zip(front.F.round(5) + 0.0, front.open_ends, strict=True)
+        f"{a:.12g} {b:.12g}" + "*" * int(is_open)
+        for (a, b), is_open in zip(front.F.round(11) + 0.0, front.open_ends, strict=True)
     ]
     joined = [(i, f"{names[i]} - {names[j]}") for i, j in front.segments]
     return [

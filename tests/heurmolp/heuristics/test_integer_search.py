@@ -161,10 +161,7 @@ def test_continuous_tools_name_the_way_out(tmp_path, capsys):
     for call in (
         lambda: hm.efficient_faces(p),
         lambda: hm.is_efficient(p, front.X[0]),
-        lambda: hm.verify(front, p),
         lambda: hm.most_preferred(front, over="front"),
-        lambda: hm.nadir_point(facilities()),
-        lambda: hm.payoff_table(p),
     ):
         with pytest.raises(hm.InputError, match=r"p\.relaxed\(\) or --relax"):
             call()

@@ -38,7 +38,7 @@ def test_the_choice_is_feasible_nondominated_and_nearest(norm, seed):
     problem = random_problem(3 + seed % 2, seed)
     front = hm.solve(problem, "benson")
     reference = Reference(front)
-    others = np.r_[front.F, reference.samples * reference.scale + reference.ideal]
+    others = np.r_[front.F, reference.shape.samples * reference.scale + reference.ideal]
     for ideal in (None, front.F.max(axis=0), front.F.mean(axis=0) - 1):
         best = hm.most_preferred(front, over="front", norm=norm, ideal=ideal)
         assert problem.violation(best.x) <= 1e-6

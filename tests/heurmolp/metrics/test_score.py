@@ -24,6 +24,10 @@ def random_problem(q, seed, n=7):
     return hm.MOLP(rng.integers(-4, 5, (q, n)), rng.integers(1, 6, (4, n)), np.full(4, 10), bounds=(0, 1))
 
 
+def exact_reference(problem):
+    return Reference(hm.solve(problem, "benson"), problem)
+
+
 def is_efficient(vertices, point):
     best = linprog(vertices.sum(axis=1), vertices.T, point + 1e-11, np.ones((1, len(vertices))), [1])
     return best.fun > point.sum() - 1e-6
@@ -45,13 +49,13 @@ def test_a_weakly_efficient_point_is_off_the_faces():
 
 @pytest.mark.parametrize("q", [2, 3, 4, 6, 27])
 def test_a_simplex_has_the_known_volume_and_even_samples(q):
-    reference = Reference(problem=hull_problem(np.eye(q)))
+    reference = exact_reference(hull_problem(np.eye(q)))
     result = reference.score(reference.front)
     assert result["hypervolume"] == pytest.approx(1.1**q - 1 / math.factorial(q), rel=1e-7 if q <= 4 else 2e-3)
     assert (result["hv_ratio"], result["igd"], result["gd"]) == (1, 0, 0)
     assert result["ideal_distance"] == pytest.approx(q**-0.5)
-    assert reference.samples.var(axis=0).mean() == pytest.approx((q - 1) / (q * q * (q + 1)), rel=0.03)
-    inside = reference.score(reference.samples[::100])
+    assert reference.shape.samples.var(axis=0).mean() == pytest.approx((q - 1) / (q * q * (q + 1)), rel=0.03)
+    inside = reference.score(reference.shape.samples[::100])
     assert inside["gd"] == inside["distance"] == 0
     assert 0 < inside["hv_ratio"] < 1
 
@@ -59,7 +63,7 @@ def test_a_simplex_has_the_known_volume_and_even_samples(q):
 @pytest.mark.parametrize(("q", "seed"), list(itertools.product([2, 3, 4, 5], range(2))))
 def test_distances_match_brute_force(q, seed):
     problem = random_problem(q, seed, n=5)
-    reference = Reference(problem=problem)
+    reference = exact_reference(problem)
     V, surface = reference.points, reference.surface
     efficient = [[vertex] for vertex in range(len(V))]
     for face in efficient:  # grows into every efficient simplex
@@ -68,12 +72,12 @@ def test_distances_match_brute_force(q, seed):
             efficient += [rows for rows in larger if is_efficient(V, V[rows].mean(axis=0))]
     assert all(any(set(rows) <= set(face) for face in surface.faces) for rows in efficient)
     assert all(is_efficient(V, V[list(face)].mean(axis=0)) for face in surface.faces)
-    assert not surface.distances(reference.samples[::50]).any()
+    assert not surface.distances(reference.shape.samples[::50]).any()
 
     F = problem.evaluate(np.random.default_rng(seed).random((8, 5)) * 0.4)
     Z = reference.normalized(F)
     by_face = [[np.linalg.norm(nearest_mix(V[[*f]] - z) @ V[[*f]] - z) for f in surface.faces] for z in Z]
-    to_samples = np.linalg.norm(Z[:, None] - np.r_[V, reference.samples], axis=2).min(axis=1)
+    to_samples = np.linalg.norm(Z[:, None] - np.r_[V, reference.shape.samples], axis=2).min(axis=1)
     result = reference.score(F)
     assert result["gd"] == pytest.approx(np.min(by_face, axis=1).mean())
     assert to_samples.mean() - 0.03 < result["gd"] <= to_samples.mean() + 1e-9
@@ -84,10 +88,10 @@ def test_distances_match_brute_force(q, seed):
 
 @pytest.mark.parametrize("q", [3, 4])
 def test_exact_and_estimated_volumes_agree(q):
-    reference = Reference(problem=random_problem(q, 3))
-    estimate = 1.1**q * reference._ray_volumes.mean()
-    assert volume.hull_volume(reference.points, reference.corner) == pytest.approx(estimate, rel=0.01)
-    assert 0.93 < reference.score(reference.samples * reference.scale + reference.ideal)["hv_ratio"] < 1
+    reference = exact_reference(random_problem(q, 3))
+    estimate = 1.1**q * reference.volumes.draws.mean()
+    assert volume.hull_volume(reference.points, reference.volumes.corner) == pytest.approx(estimate, rel=0.01)
+    assert 0.93 < reference.score(reference.shape.samples * reference.scale + reference.ideal)["hv_ratio"] < 1
 
 
 @pytest.mark.parametrize("most_faces", [2000, 50])

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from exact.lp.milp.mixed_form import MixedForm
 from exact.lp.milp.solver import TRUSTED_COST
-from exact.methods.integer.integer_form import MixedForm
 from exact.methods.integer.zones.probes import Probe
 from exact.methods.integer.zones.table import Zones
 

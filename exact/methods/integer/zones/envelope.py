@@ -6,6 +6,8 @@ is a segment with equal ends.
 
 import numpy as np
 
+_NEAR = 100  # margins
+
 
 def undominated(segments: np.ndarray, rivals: np.ndarray, margin: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The parts of ``segments`` that beat all ``rivals`` by ``margin`` in some objective.
@@ -14,9 +16,15 @@ def undominated(segments: np.ndarray, rivals: np.ndarray, margin: np.ndarray) ->
     """
     enter, leave = _dominated_shares(segments, rivals - margin)
     hidden = enter <= leave
+    lengths = abs(segments[:, 1] - segments[:, 0])
+    # The margin decides what is hidden, but a cut is made at the true crossing where that is near.
+    near = (_NEAR * margin / np.maximum(lengths, np.finfo(float).tiny ** 0.5)).min(axis=1, keepdims=True)
+    enter, leave = (
+        np.where((wide > 0) & (wide < 1) & (abs(true - wide) <= near), true, wide)
+        for wide, true in zip((enter, leave), _dominated_shares(segments, rivals), strict=True)
+    )
     untouched = np.flatnonzero(~hidden.any(axis=1))
     owners, shares = untouched.tolist(), [(0.0, 1.0)] * len(untouched)
-    lengths = abs(segments[:, 1] - segments[:, 0])
     for index in np.flatnonzero(hidden.any(axis=1) & ~(hidden & (enter <= 0) & (leave >= 1)).any(axis=1)):
         reached = 0.0
         for start, stop in [

@@ -9,8 +9,9 @@ from exact import checks
 from exact.errors import InputError
 from exact.files.text import FilePath
 from exact.front import Front, Status
+from exact.lp.milp.mixed_form import MixedForm
 from exact.methods.integer.equivalents import equivalent_solutions, wants_equivalents
-from exact.methods.integer.integer_form import WITHIN_RESOLUTION, IntegerForm, MixedForm
+from exact.methods.integer.integer_form import WITHIN_RESOLUTION, IntegerForm
 from exact.methods.integer.zones.checkpoint import ZoneCheckpoint
 from exact.methods.integer.zones.search import Search
 from exact.methods.integer.zones.segments import SegmentArchive

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from exact.jit.compile import kernel
-from exact.methods.integer.integer_form import MixedForm
+from exact.lp.milp.mixed_form import MixedForm
 from exact.methods.integer.zones.table import Zones
 from exact.outcomes.points import by_first_objective
 

@@ -12,8 +12,8 @@ from exact.errors import SolverFailure
 from exact.jit.threads import cores
 from exact.lp.highs import Verdict
 from exact.lp.milp.attempt import Attempt
+from exact.lp.milp.mixed_form import MixedForm
 from exact.lp.milp.solver import HighsMILP
-from exact.methods.integer.integer_form import MixedForm
 from exact.run import REPORT_INTERVAL, Run, Stopped
 
 WINDOW = 8  # MILPs under way at once. It is fixed, so that no result depends on the number of cores.

@@ -8,7 +8,7 @@ import numpy as np
 from exact.errors import SolverFailure
 from exact.front import Status
 from exact.lp.highs import Verdict
-from exact.methods.integer.integer_form import MixedForm
+from exact.lp.milp.mixed_form import MixedForm
 from exact.methods.integer.milp_oracle import unbounded_status
 from exact.methods.integer.zones.aims import aim
 from exact.methods.integer.zones.points import PointArchive

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from exact.front import Status
+from exact.lp.milp.mixed_form import MixedForm
 from exact.methods.benson.dual import benson
-from exact.methods.integer.integer_form import MixedForm
 from exact.methods.integer.zones.envelope import between, undominated
 from exact.methods.integer.zones.table import Zones
 from exact.model import MOLP
@@ -48,7 +47,7 @@ class SegmentArchive:
         if self.visits[key] >= _MOST_VISITS or not len(undominated(self.form.outcomes(point), self.pieces, needed)[0]):
             return False
         self.visits[key] += 1
-        chain = self._chain(x)
+        chain = point[0, :0] if self.run.stop_status else self._chain(x)
         if len(chain):
             self._merge(np.stack([chain[:-1], chain[1:]] if len(chain) > 1 else [chain, chain], axis=1))
         if len(undominated(self.form.outcomes(point), self.pieces, needed)[0]):
@@ -106,10 +105,10 @@ class SegmentArchive:
         used, bounds = np.diff(A.indptr) > 0, (milp.lower[free] / scale, milp.upper[free] / scale)
         model = MOLP.from_ranges(self.form.C[:, free] * scale, A[used], lower[used], upper[used], *bounds)
         sweep = Run(time_limit=max(self.run.remaining, 0))
+        sweep.progress = lambda _: setattr(sweep, "interrupted", sweep.interrupted or self.run.interrupted)
         sweep.work_limit = _SWEEP_SECONDS * (1 + A.nnz / 1000)
         front = benson(model, sweep)
         self.run.counts.update(lp_solves=sweep.counts["lp_solves"], pivots=sweep.counts["pivots"])
-        self.run.interrupted |= front.status is Status.INTERRUPTED
         X = np.tile(x, (len(front), 1))
         X[:, free] = np.clip(front.X * scale, milp.lower[free], milp.upper[free])
         X = X[[milp.admits(vertex, MILP_PRIMAL / MILP_ADMITTED) for vertex in X]] if len(X) else X

@@ -1,0 +1,59 @@
+"""What the checks of every kind of front share."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from exact.front import Front, Status, blocks_of
+from exact.model import MOLP
+from exact.run import Run
+from exact.tolerances import FEASIBILITY
+from exact.verification.findings import Check, Verification
+
+_TRUTHS = {
+    None: "the model has efficient points",
+    Status.INFEASIBLE: "the model is infeasible",
+    Status.UNBOUNDED: "the model is feasible, with no efficient point",
+}
+
+
+class Auditor(ABC):
+    def __init__(self, front: Front, problem: MOLP, run: Run, tol: float) -> None:
+        self.front, self.problem, self.run, self.tol = front, problem, run, tol
+        self.report = Verification()
+
+    def perform(self) -> Verification:
+        with self.run.guard():
+            self._examine()
+        report, run = self.report, self.run
+        report.stopped, report.message = run.stop_status, run.stop_message
+        report.seconds, report.lp_solves = run.seconds, run.counts["lp_solves"] + run.counts["milp_solves"]
+        return report
+
+    @abstractmethod
+    def _examine(self) -> None: ...
+
+    def _begin(self, name: str, claim: str, tolerance: float | None = None) -> Check:
+        self.report.checks[name] = Check(claim, self.tol if tolerance is None else tolerance)
+        return self.report.checks[name]
+
+    def _check_status(self, obstacle: Status | None) -> None:
+        right = obstacle is self.front.status and not len(self.front)
+        detail = f"the front has {len(self.front)} points and the status {self.front.status}, but {_TRUTHS[obstacle]}"
+        self._begin("status", "there is no front, for the reason given").record(0 if right else np.inf, detail)
+
+    def _check_variables(self, to_ranges: np.ndarray) -> None:
+        if not self.front.variable_names:
+            return
+        blocks = [(self.problem.violation(X), self.problem.evaluate(X)) for X in blocks_of(self.front)]
+        violations, values = map(np.concatenate, zip(*blocks, strict=True))
+        check = self._begin("feasible", "points within the constraints", FEASIBILITY)
+        for index, violation in enumerate(violations):
+            check.record(violation, f"X[{index}] violates a constraint by {violation:.3g}")
+        check = self._begin("values", "points whose F belongs to their X")
+        for index, error in enumerate(abs((values - self.front.F) @ to_ranges.T).max(axis=1)):
+            check.record(error, f"F[{index}] is not the objective values at X[{index}]")
+
+
+def shown(values: np.ndarray) -> str:
+    return f"({', '.join(f'{value + 0.0:.7g}' for value in values.tolist())})"

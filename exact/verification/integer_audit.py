@@ -47,7 +47,8 @@ class IntegerAudit(Auditor):
         q = len(self.unit)
         if (y := self._best(np.zeros(q), np.full(q, np.inf))) is None:
             return Status.INFEASIBLE
-        return Status.UNBOUNDED if np.isinf(self._best(np.ones(q), y + self.noise)).any() else None
+        best = self._best(np.ones(q), y + self.noise)
+        return Status.UNBOUNDED if best is not None and np.isinf(best).any() else None
 
     def _counted(self, count: int, note: str) -> Iterator[int]:
         for index in range(count):
@@ -82,12 +83,13 @@ class IntegerAudit(Auditor):
             check.record(0 if is_reached else np.inf, f"no solution is as good as F[{index}] = {shown(F[index])}")
         check = self._begin("nondominated", "points that nothing dominates")
         is_limit = self.front.open_ends & np.isin(np.arange(len(F)), self.front.segments)
-        for index in np.flatnonzero(~is_limit):
+        for index in np.flatnonzero(~is_limit).tolist():
             check.record(gains[index], f"F[{index}] = {shown(F[index])} is dominated")
 
     def _is_clearly_dominated(self, y: np.ndarray, best: np.ndarray) -> bool:
         return bool((y - best > self.margin).any()) and (
-            (best <= y).all() or self._best(0 * y, np.where(y - best > self.margin, (y + best) / 2, y)) is not None
+            bool((best <= y).all())
+            or self._best(0 * y, np.where(y - best > self.margin, (y + best) / 2, y)) is not None
         )
 
     def _check_segments(self) -> None:

@@ -50,9 +50,10 @@ def compiled_search(attempt: Attempt, seconds: float) -> bool | None:
     unit = typical_size(cost)
     sizes = np.r_[extent[:-1] * rows, extent[-1] / unit]
     sides = row_lower * rows, row_upper * rows, program.allowance * rows
-    data = Data(*matrix, cost / unit, program.integrality, *sides, sizes, attempt.gap / unit)
+    start, indices, entries = matrix
+    data = Data(start, indices, entries, cost / unit, program.integrality, *sides, sizes, attempt.gap / unit)
     cutoff = min(attempt.cutoff, 2 * abs(cost) @ reach + unit)
-    tree = _empty_tree(*program.A.shape, (cutoff + attempt.gap) / unit)
+    tree = _empty_tree(len(rows), len(cost), (cutoff + attempt.gap) / unit)
     tally, budget, outcome, is_sound = tree.tally, seconds * _WORK_PER_SECOND, PAUSED, True
     while outcome == PAUSED and tally[WORK] <= budget:
         run.check()

@@ -56,6 +56,7 @@ _SCALED_GAP = 2.0**-16  # HiGHS takes costs within 1e-6 for equal, so the gap as
 _LARGEST_COST = 2.0**40
 _LARGE_NONZEROS = 2000
 _GRACE = 1.0  # seconds that a stopped run waits for HiGHS, which looks at the clock only now and then
+_KEPT_POINTS = 4
 _MOST_SPLITS = 12
 
 
@@ -109,9 +110,9 @@ def _meets(attempt: Attempt, bound: float) -> bool:
     """Whether the best point is as good as HiGHS's bound says that it should be."""
     x, cost = attempt.points[-1], attempt.cost
     if attempt.program.is_whole(cost):
-        return attempt.value <= bound + MILP_BOUND_ERROR * (abs(cost) @ (1 + abs(x)) + 1)
+        return bool(attempt.value <= bound + MILP_BOUND_ERROR * (abs(cost) @ (1 + abs(x)) + 1))
     terms = abs(cost) @ abs(x) + typical_size(cost * attempt.program.column_scale)
-    return attempt.value <= bound + 2 * attempt.gap + 10 * MILP_PRIMAL * terms
+    return bool(attempt.value <= bound + 2 * attempt.gap + 10 * MILP_PRIMAL * terms)
 
 
 def _split(attempt: Attempt, j: int, value: float, splits: int) -> Verdict | None:
@@ -176,9 +177,9 @@ def _run(attempt: Attempt, options: dict[str, Any]) -> tuple[Any, np.ndarray | N
     try:
         _wait(highs, run, program.A.nnz > _LARGE_NONZEROS)
     finally:
-        for x in met[-4:]:
-            if len(x) == n:
-                attempt.offer(program.rounded(x * program.column_scale))
+        for point in met[-_KEPT_POINTS:]:
+            if len(point) == n:
+                attempt.offer(program.rounded(point * program.column_scale))
     pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
     run.counts["pivots"] += pivots
     run.work += 0.02 + pivots * 1e-8 * (program.A.nnz + 5000)

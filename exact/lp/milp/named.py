@@ -23,7 +23,7 @@ class Names:
         if not problem.C[:, unknown].any():
             return
         A, (row_lower, row_upper) = problem.A, _with_binding_rows(problem, unknown)
-        pattern, layers = (A != 0).astype(float), []
+        pattern, layers = (A != 0).astype(float), self._layers.copy()
         while problem.C[:, unknown].any():
             rows = np.flatnonzero((row_lower == row_upper) & (pattern @ unknown == 1))
             if not len(rows) or len(layers) == _DEEPEST:

@@ -7,8 +7,8 @@ import numpy as np
 from exact import checks
 from exact.errors import InputError
 from exact.lp.highs import Verdict
+from exact.lp.milp.mixed_form import MixedForm
 from exact.lp.milp.program import rounded_inwards
-from exact.methods.integer.integer_form import IntegerForm
 from exact.model import MOLP
 from exact.run import Run
 
@@ -24,7 +24,7 @@ def wants_equivalents(problem: MOLP, equivalents: bool) -> bool:
     return True
 
 
-def equivalent_solutions(form: IntegerForm, run: Run, x: np.ndarray) -> Iterator[np.ndarray]:
+def equivalent_solutions(form: MixedForm, run: Run, x: np.ndarray) -> Iterator[np.ndarray]:
     """The efficient ``x``, and then each other solution with its outcome."""
     problem = form.problem
     x = x[: problem.n_variables]

@@ -11,6 +11,7 @@ import heurmolp as hm
 from exact.errors import SolverFailure
 from exact.lp.milp import compiled_search, solver
 from exact.methods.integer.zones import probes
+from exact.methods.integer.zones.covering import covering_gap
 from tests.integer_problems import as_rows
 from tests.mixed_problems import along_edges, choice_of, shortfalls, slices, small_mixed_problem
 
@@ -181,3 +182,11 @@ def test_a_penalty_that_is_never_paid_changes_nothing():
     cheap, dear = (hm.solve(model(price)) for price in (1e3, 1e7))
     assert dear.status == "complete" and pytest.approx(cheap.F, abs=1e-3) == dear.F
     assert {(2190, 3380), (3170, 1600), (4440, 400), (5430, 40), (6000, 0)} < set(as_rows(dear.F.round(3)))
+
+
+@pytest.mark.parametrize("q", [1, 2, 3, 4])
+def test_the_covering_gap_of_points_on_a_simplex(q):
+    rng = np.random.default_rng(q)
+    Y, bounds = rng.dirichlet(np.ones(q), 6), np.r_[np.eye(q, q + 1), np.ones((1, q + 1))]
+    sampled = shortfalls(Y, [], np.r_[np.eye(q), rng.dirichlet(np.full(q, 0.5), 20_000)]).max()
+    assert sampled - 1e-12 <= covering_gap(Y, bounds, np.ones(q)) <= sampled + 0.03

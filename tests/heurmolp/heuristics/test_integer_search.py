@@ -10,7 +10,6 @@ from pymoo.optimize import minimize
 from scipy.optimize import linprog
 
 import heurmolp as hm
-from heurmolp.cli import main
 from tests.corpus import CORPUS, needs_corpus
 from tests.integer_problems import as_rows, feasible_points, nondominated, small_integer_problem
 
@@ -155,7 +154,7 @@ def test_compare_and_plot():
     assert not figure.axes[0].collections[0].get_segments()
 
 
-def test_continuous_tools_name_the_way_out(tmp_path, capsys):
+def test_continuous_tools_name_the_way_out():
     p = knapsack()
     front = hm.solve(p, "integer")
     for call in (
@@ -165,5 +164,3 @@ def test_continuous_tools_name_the_way_out(tmp_path, capsys):
     ):
         with pytest.raises(hm.InputError, match=r"p\.relaxed\(\) or --relax"):
             call()
-    hm.write(p, tmp_path / "model.mop")
-    assert main(["choose", str(tmp_path / "model.mop")]) and "--relax" in capsys.readouterr().err

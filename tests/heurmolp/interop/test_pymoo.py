@@ -74,11 +74,11 @@ def test_the_verbose_display_measures_against_the_exact_front(algorithm, C, caps
 def test_the_verbose_display_gives_the_exact_front_one_limited_try(monkeypatch, capsys):
     limits = []
 
-    def too_slow(problem, method, time_limit):
+    def too_slow(problem, time_limit):
         limits.append(time_limit)
-        return hm.solve(problem, method, time_limit=0)
+        return hm.solve(problem, "benson", time_limit=0)
 
-    monkeypatch.setattr("heurmolp.interop.pymoo_front.solve", too_slow)
+    monkeypatch.setattr("heurmolp.interop.pymoo_front.exact_front", too_slow)
     with pytest.warns(UserWarning, match="time_limit"):
         minimize(hm.MOLPProblem(PACKING), hm.MOPPA(10), ("n_gen", 2), seed=1, verbose=True)
     assert limits == [5] and "eps" in capsys.readouterr().out

@@ -32,7 +32,7 @@ def undominated(segments: np.ndarray, rivals: np.ndarray, margin: np.ndarray) ->
             (1, 1),
         ]:
             if ((start - reached) * lengths[index] > 4 * margin).any():
-                owners.append(index)
+                owners.append(int(index))
                 shares.append((reached, start))
             reached = max(reached, stop)
     return np.array(owners, int), np.reshape(shares, (-1, 2))

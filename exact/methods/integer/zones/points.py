@@ -37,7 +37,7 @@ class PointArchive:
             self.Y, self.is_proved = self.Y[~beaten], self.is_proved[~beaten]
         self.X.append(x)
         self.Y, self.is_proved = np.concatenate([self.Y, y[None]]), np.append(self.is_proved, is_proved)
-        zones.replace(*_split(zones.rims, zones.depths, y))
+        zones.replace(*split(zones.rims, zones.depths, y))
         return True
 
     def neighbours(self, rim: np.ndarray) -> list[np.ndarray]:
@@ -88,7 +88,7 @@ def _defining(Y: np.ndarray, corner: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _split(rims: np.ndarray, depths: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def split(rims: np.ndarray, depths: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Which zones stay beside a new point, and the largest parts of the others that it leaves uncovered."""
     count, q = len(rims), len(y)
     kept, is_split, touches = depths > 0, np.zeros(count, np.bool_), np.zeros(count, np.bool_)

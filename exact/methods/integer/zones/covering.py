@@ -1,0 +1,28 @@
+"""The gap of a finite set of points, for searches that keep their own."""
+
+import numpy as np
+
+from exact.methods.integer.zones.points import split
+from exact.methods.integer.zones.table import Zones
+
+_MOST_ZONES = 50_000  # their number grows steeply with the objectives; leaving points out only widens the gap
+
+
+def covering_gap(Y: np.ndarray, bounds: np.ndarray, scale: np.ndarray) -> float:
+    """The least ``t`` such that each outcome within ``bounds`` has a row of ``Y``, never a mixture, that is worse by
+    at most ``t * scale``. All is minimised, and a bound ``(w, b)`` with ``w >= 0`` says that ``w @ y >= b``.
+
+    >>> covering_gap(np.array([[0.0, 4], [4, 0]]), np.array([[1.0, 0, 0], [0, 1, 0], [1, 1, 4]]), np.array([4.0, 4]))
+    0.5
+    """
+    q, bounds = len(scale), bounds[(bounds[:, :-1] >= 0).all(axis=1) & bounds[:, :-1].any(axis=1)]
+    zones = Zones(np.zeros(q, bool), np.zeros(q), np.full(q, np.inf), 0.0)
+    zones.rescale(np.array(scale, float))
+    zones.prove(np.c_[np.full((len(bounds), q), np.inf), bounds])
+    for y in (
+        np.array(Y, float)[np.r_[Y.argmin(axis=0), np.random.default_rng(0).permutation(len(Y))]] if len(Y) else []
+    ):
+        if len(zones.depths) > _MOST_ZONES:
+            break
+        zones.replace(*split(zones.rims, zones.depths, y))
+    return zones.gap

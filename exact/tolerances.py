@@ -48,4 +48,5 @@ OPPOSED = 1e-6  # unit gradients with a convex combination this short cancel
 # Queries of a finished front, as shares of each objective's range.
 LIMIT_MET = 1e-9  # a plan may pass a limit by this much
 TIED = 1e-10  # plans this close in one objective are told apart by the others
+WHOLE_GAP = 1e-5  # a complete front may state this gap, which MILP tolerances leave
 NUDGE = 1e-7  # a limit is moved this far to step off a corner before its rate is read

@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -37,6 +38,22 @@ def front_of(row: str, count: int) -> hm.Front:
     return hm.Front(X, F[F[:, 0].argsort()], hm.Status.COMPLETE, mixable=kind == "continuous", segments=segments)
 
 
+def photograph(browser: Any, page_path: Path, picture: Path) -> None:
+    """The tutorial's plan, as docs/explorer.png shows it."""
+    model = hm.example("planning").replace(objective_names=["Cost (M€)", "CO2 (Mt)", "Jobs"])
+    hm.explore(common.solve(model, "benson"), page_path, title="Electricity plan")
+    page = browser.new_page(viewport={"width": 1200, "height": 800})
+    page.goto(page_path.as_uri())
+    page.click("#pin")
+    for k, cap in ((1, "15"), (2, "25000")):
+        page.locator(".cap").nth(k).fill(cap)
+        page.keyboard.press("Enter")
+    page.locator(".move").first.press("Home")
+    page.evaluate("document.activeElement.blur(); document.getElementById('said').textContent = ''")
+    page.mouse.move(0, 0)
+    page.screenshot(path=picture, full_page=True)
+
+
 def main(argv: Sequence[str] | None = None) -> None:
     parser = common.argument_parser(__doc__)
     parser.add_argument("--rows", nargs="+", choices=ROWS, default=ROWS, help="run only these")
@@ -66,6 +83,7 @@ def main(argv: Sequence[str] | None = None) -> None:
                 cells += [f"{np.median(times):.0f}", f"{max(times):.0f}"]
             page.close()
             table.append(cells)
+        photograph(browser, path, args.out / "explorer.png")
         browser.close()
     heading = f"{moves} moves on fronts of {count:,} points with {VARIABLES} variables."
     common.publish(args.out / "explorer.md", heading, common.markdown(table))

@@ -17,8 +17,8 @@ _OPTIONS = {
     "primal_feasibility_tolerance": LP_PRIMAL,
     "dual_feasibility_tolerance": LP_DUAL,
     "small_matrix_value": 1e-12,  # the least that HiGHS allows; it drops smaller coefficients
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest-edge weights for a large warm basis take half a minute
 }
-_DEVEX = 1  # for warm starts: the steepest-edge weights of a large basis take longer than the whole first solve
 _CLOCK_MARGIN = 0.1  # seconds by which HiGHS's clock may run ahead of ours
 _WATCHED_NONZEROS = 5000  # a smaller LP ends before Ctrl-C could be missed
 
@@ -105,9 +105,7 @@ class Program:
         self.highs.setOptionValue("time_limit", spent + min(seconds, self.run.remaining))
         run_highs(self.highs)
         ending = _ENDINGS.get(self.highs.getModelStatus().name, Ending.UNDECIDED)
-        if ending is Ending.SOLVED:
-            self.highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
-        elif ending is Ending.UNDECIDED:
+        if ending is Ending.UNDECIDED:
             self.run.check(margin=_CLOCK_MARGIN)
         return ending
 

@@ -10,7 +10,7 @@ from exact.display.numbers import limit, listed, number
 from exact.errors import InputError
 from exact.queries.offers import Blend, Mixtures, Pieces
 from exact.queries.simplex import minimize_in_turn
-from exact.tolerances import LEAST_UNIT, LIMIT_MET, NEW_VERTEX, ROUNDING_RANGE, TIED
+from exact.tolerances import LEAST_UNIT, LIMIT_MET, NEW_VERTEX, ROUNDING_RANGE, TIED, WHOLE_GAP
 
 UNSURE_OF_MIXING = "Points are not mixed, since this front does not say that its model is continuous."
 
@@ -118,7 +118,7 @@ class Query:
         if isinstance(self.offers, Mixtures) or self.offers.has_segments:
             return ""
         steps = []
-        for k in np.flatnonzero(np.isfinite(levels)):
+        for k in np.flatnonzero(np.isfinite(levels)).tolist():
             eased = np.where(np.arange(len(levels)) == k, np.inf, levels)
             eased[main] = reached[main] - 2 * LIMIT_MET
             if k != main and (blend := self.offers.best(k, eased)) is not None:
@@ -148,7 +148,8 @@ class Query:
 
 def is_whole(front: Any) -> bool:
     """Whether this is proved to be a whole front. A method that seeks one solution is complete with less."""
-    return front.status == "complete" and (front.gap == 0 or (front.gap is None and len(front) + len(front.facets) > 1))
+    covers = len(front) + len(front.facets) > 1 if front.gap is None else front.gap <= WHOLE_GAP
+    return front.status == "complete" and covers
 
 
 def _mixed(rows: np.ndarray, shares: np.ndarray) -> np.ndarray:

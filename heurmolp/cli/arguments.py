@@ -4,6 +4,7 @@ import ast
 import os
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
 from typing import Any
 
 import heurmolp as hm
@@ -111,7 +112,7 @@ def given(args: Namespace, *names: str) -> dict[str, Any]:
     return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
 
 
-def check_outputs(outputs: list[str | None], inputs: list[str | None]) -> None:
+def check_outputs(outputs: Sequence[str | None], inputs: Sequence[str | None]) -> None:
     """Refuse, before any work, an output that cannot be written or that would replace an input."""
     places = [os.path.realpath(output) for output in outputs if output is not None]
     for output in outputs:

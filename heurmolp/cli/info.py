@@ -50,7 +50,8 @@ def _method_facts(name: str) -> dict[str, Any]:
     function = method.load()
     parameters = inspect.signature(function).parameters
     kinds = {"continuous": not method.needs_integers, "integer": method.takes_integers or method.needs_integers}
-    texts = [inspect.getdoc(inspect.getmodule(function)), inspect.getdoc(function)]
+    source, own = inspect.getdoc(inspect.getmodule(function)) or "", inspect.getdoc(function)
+    texts = [source.partition("\n\n")[0], own] if own else [source]
     return {
         "name": name,
         "summary": method.summary,

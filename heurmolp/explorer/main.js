@@ -49,7 +49,7 @@ function showPins() {
   const rows = pins.map((pin) => [
     make("b", `Plan ${pin.letter}`),
     ...pinCells(objectives, pin.plan.z, here),
-    [button("Go to", pin.letter, () => goTo(pin.plan)), button("Remove", pin.letter, () => setPins(pins.filter((other) => other !== pin)))],
+    [button("Go to", pin.letter, () => goTo(pin.plan)), make("br"), button("Remove", pin.letter, () => setPins(pins.filter((other) => other !== pin)))],
   ]);
   fill(byId("pins"), ["", ...objectives.map(({ title }) => title), ""], [[make("b", "Now"), ...pinCells(objectives, here, here), ""], ...rows]);
   byId("pins-card").hidden = !pins.length;
@@ -82,6 +82,7 @@ byId("currency").append(...objectives.map(({ label }) => new Option(label)));
 byId("hint").textContent = picture.hint + (data.openEnds.length ? " A hollow end is not on the front." : "");
 byId("frame").style.minHeight = q > 3 ? `${4 * q}rem` : "";
 byId("rates-note").textContent = `Measured at this plan${q > 2 ? ", with the other objectives no worse" : ""}.`;
+if (q <= 3) byId("rates-card").after(byId("pins-card")); // narrow enough to stand beside the variables
 byId("variables-card").hidden = !variables.names.length;
 byId("currency").onchange = showRates;
 byId("baseline").onchange = byId("search").oninput = showVariables;

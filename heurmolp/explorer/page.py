@@ -54,7 +54,8 @@ def explore(
         raise InputError(f"there is no trade-off to explore in {front!r}")
     if units is not None and not isinstance(units, Mapping):
         raise InputError(f"units must be a dict by objective name, not {units!r}")
-    units = {checks.one_of(key, front.objective_names, "objective in units"): str(units[key]) for key in units or {}}
+    names = front.objective_names
+    units = {checks.one_of(name, names, "objective in units"): str(unit) for name, unit in (units or {}).items()}
     if path is not None:
         check_page_path(path)
     data, summary, notes = contents(front, units)

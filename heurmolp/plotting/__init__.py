@@ -40,6 +40,10 @@ def plot(
 
     ``kind="path"`` draws the points that a one-solution method visited: in objective space, and over the feasible
     region if there are two variables. It needs the ``problem``, which a comparison has already.
+
+    A mixed front is drawn as its segments, with a ring at each open end, and a heading says when a front is partial.
+    Rays are not drawn, nor the faces of a front under an ordering cone. Parallel coordinates have the best value at
+    the top, and at most 1,500 lines a front. The figure is made without pyplot.
     """
     checks.one_of(kind, KINDS, "kind")
     if path is not None:

@@ -17,7 +17,7 @@ from exact.files import front_files, sol_files
 from exact.files.text import FilePath
 from exact.model import signs_of
 from exact.outcomes.ranges import objective_ranges
-from exact.queries.best import Query
+from exact.queries.best import FrontQuery
 from exact.tolerances import FEASIBILITY, FLAT_RANGE
 
 _BLOCK_VALUES = 1_000_000
@@ -212,7 +212,7 @@ class Front:
         """
         self._point(0)
         kept = ("sense", "objective_names", "variable_names", "scale")
-        answer = Query(self, can_mix(self)).best(objective, limits)
+        answer = FrontQuery(self, can_mix(self)).best(objective, limits)
         return Front(**answer, method="best", **{name: getattr(self, name) for name in kept})
 
     def solution(self, index: int) -> dict[str, float]:

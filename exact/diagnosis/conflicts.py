@@ -8,7 +8,7 @@ conflict of thousands of rows needs no LP for each.
 import numpy as np
 import scipy.sparse as sp
 
-from exact.diagnosis.system import Ending, Program, System, feasibility
+from exact.diagnosis.system import Ending, Presolved, System, feasibility
 from exact.errors import SolverFailure
 from exact.run import Run
 from exact.tolerances import FEASIBILITY, LP_PRIMAL, ROUNDING_RANGE
@@ -32,7 +32,7 @@ class Elastic:
         count = len(self.sides)
         give = sp.csr_array((-self.outwards * self.root, (self.conditions, np.arange(count))), (len(system), count))
         self.columns = system.G.shape[1] + np.arange(count)
-        self.program = Program(sp.hstack([system.G, give]), system.lower, system.upper, integrality, run)
+        self.program = Presolved(sp.hstack([system.G, give]), system.lower, system.upper, integrality, run)
         self.moves = np.zeros(count)
 
     def mend(self) -> bool:

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from exact import checks
 from exact.diagnosis.conflicts import MOST_FILTERED, Elastic, filtered
 from exact.diagnosis.explanation import Change, Diagnosis
-from exact.diagnosis.system import Ending, Program, System, feasibility
+from exact.diagnosis.system import Ending, Presolved, System, feasibility
 from exact.errors import SolverFailure
 from exact.front import Status
 from exact.model import MOLP, require_model
@@ -37,7 +37,7 @@ def diagnose(problem: MOLP, *, time_limit: float | None = None) -> Diagnosis:
     if time_limit is not None:
         time_limit = checks.real_number(time_limit, "time_limit", allow_zero=True, allow_infinite=True)
     run = Run("diagnose", time_limit)
-    search = _Search(problem, run)
+    search = _Examination(problem, run)
     with run.guard():
         search.conduct()
     if run.stop_status is not None:
@@ -46,7 +46,7 @@ def diagnose(problem: MOLP, *, time_limit: float | None = None) -> Diagnosis:
     return search.found
 
 
-class _Search:
+class _Examination:
     """Fills ``found`` as it goes, so that a stop loses nothing."""
 
     def __init__(self, problem: MOLP, run: Run) -> None:
@@ -107,7 +107,7 @@ class _Search:
                 continue
             cost = cost / abs(cost).max()
             G = sp.vstack([system.G, sp.csr_array(cost[None])])
-            program = Program(G, np.r_[lower, -1], np.r_[upper, np.inf], self.continuous, self.run)
+            program = Presolved(G, np.r_[lower, -1], np.r_[upper, np.inf], self.continuous, self.run)
             program.set_columns(np.arange(len(cost)), cost, -np.inf, np.inf)
             program.require_optimum()
             if cost @ (ray := program.x) < -0.5:

@@ -75,7 +75,7 @@ class System:
         return System(self.G[kept], self.lower[kept], self.upper[kept], self.source[kept], self.size[kept])
 
 
-class Program:
+class Presolved:
     """One LP or MILP. Unlike ``HighsLP`` it is presolved, since it is solved only once from a cold start."""
 
     def __init__(self, G: Any, lower: np.ndarray, upper: np.ndarray, integrality: np.ndarray, run: Run) -> None:
@@ -124,7 +124,7 @@ class Program:
 
 
 def feasibility(system: System, integrality: np.ndarray, run: Run, seconds: float = np.inf) -> Ending:
-    return Program(system.G, system.lower, system.upper, integrality, run).solve(seconds)
+    return Presolved(system.G, system.lower, system.upper, integrality, run).solve(seconds)
 
 
 def _stop_if_interrupted(event: Any) -> None:

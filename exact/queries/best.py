@@ -15,7 +15,7 @@ from exact.tolerances import LEAST_UNIT, LIMIT_MET, NEW_VERTEX, ROUNDING_RANGE, 
 UNSURE_OF_MIXING = "Points are not mixed, since this front does not say that its model is continuous."
 
 
-class Query:
+class FrontQuery:
     """A front with points, in the units of ``offers``. It is typed loosely, because its module imports this one."""
 
     def __init__(self, front: Any, mixable: bool) -> None:

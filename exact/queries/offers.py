@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact.queries.simplex import Optimum, minimize_in_turn
+from exact.queries.simplex import OptimumInTurn, minimize_in_turn
 from exact.tolerances import FEASIBILITY, LIMIT_MET, NUDGE, ROUNDING_RANGE, TIED
 
 _IDLE = 2.0  # a limit beyond every outcome; a larger one would only add rounding
@@ -45,7 +45,7 @@ class Mixtures:
         price = after.duals[1][np.isfinite(limits[:moved]).sum()]
         return direction * price if abs(price) > TIED else 0.0
 
-    def _solve(self, limits: np.ndarray, costs: list[np.ndarray]) -> Optimum:
+    def _solve(self, limits: np.ndarray, costs: list[np.ndarray]) -> OptimumInTurn:
         """The columns are the shares, a slack for each limit, and the excess over the limits, which goes first."""
         limited = np.isfinite(limits)
         Z, levels = self.Z[:, limited], np.clip(limits[limited], -_IDLE, _IDLE)

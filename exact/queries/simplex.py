@@ -12,12 +12,12 @@ _PATIENCE = 200  # pivots before Bland's rule, which cannot cycle, takes over
 _MOST_PIVOTS = 100_000
 
 
-class Optimum(NamedTuple):
+class OptimumInTurn(NamedTuple):
     x: np.ndarray
     duals: list[np.ndarray]  # for each cost, on the optimal face of the earlier ones; too few if one had no optimum
 
 
-def minimize_in_turn(A: np.ndarray, b: np.ndarray, basis: np.ndarray, costs: Iterable[np.ndarray]) -> Optimum:
+def minimize_in_turn(A: np.ndarray, b: np.ndarray, basis: np.ndarray, costs: Iterable[np.ndarray]) -> OptimumInTurn:
     """Minimise each cost over the optima of those before it, subject to ``A x = b`` and ``x >= 0``.
 
     ``basis`` must be feasible.
@@ -32,7 +32,7 @@ def minimize_in_turn(A: np.ndarray, b: np.ndarray, basis: np.ndarray, costs: Ite
         tied[basis] = True
         A, columns, basis = A[:, tied], columns[tied], np.cumsum(tied)[basis] - 1
     x[columns[basis]] = np.maximum(np.linalg.solve(A[:, basis], b), 0)
-    return Optimum(x, duals)
+    return OptimumInTurn(x, duals)
 
 
 def _descend(A: np.ndarray, b: np.ndarray, basis: np.ndarray, cost: np.ndarray) -> np.ndarray | None:

@@ -13,7 +13,7 @@ from exact.files.front_tables import name_and_role
 from exact.files.numerals import is_number
 from exact.front import Front, blocks_of, can_mix
 from exact.outcomes.ranges import objective_ranges
-from exact.queries.best import UNSURE_OF_MIXING, Query, is_whole
+from exact.queries.best import UNSURE_OF_MIXING, FrontQuery, is_whole
 from exact.tolerances import FEASIBILITY
 
 MOST_POINTS = 20_000
@@ -25,7 +25,7 @@ _UNIT = re.compile(r"(.*\S)\s+(?:\(([^()]+)\)|\[([^\[\]]+)\])", re.DOTALL)
 def contents(front: Front, units: dict[str, str]) -> tuple[dict[str, Any], str, list[str]]:
     """What the script needs, as JSON values; a line on the front; and a sentence on each thing to beware of."""
     mixable = can_mix(front)
-    query = Query(front, mixable)
+    query = FrontQuery(front, mixable)
     sample = front.rows(np.linspace(0, len(front) - 1, _SAMPLE).astype(int))
     usual = np.median(sample, axis=0)
     room = int(np.clip(MOST_VALUES / (1 + (sample != usual).sum() / _SAMPLE), 2 * len(query.names), MOST_POINTS))

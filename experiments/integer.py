@@ -1,4 +1,4 @@
-"""Time the method integer, side by side with pyaugmecon on HiGHS."""
+"""Time the method integer, side by side with a plain epsilon-constraint loop on HiGHS, and with pyaugmecon."""
 
 import json
 import os
@@ -7,7 +7,6 @@ import subprocess
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
@@ -16,9 +15,25 @@ import heurmolp as hm
 from exact.jit.threads import cores
 from exact.lp.milp.highs_search import HIGHS_OPTIONS
 from experiments.common import argument_parser, launch, log, markdown, model_files, publish, solve
+from experiments.epsilon_loop import epsilon_loop
+from heurmolp.metrics.scoring import Reference
 
 SIZES = [(2, 50), (2, 100), (3, 20), (3, 30)]  # objectives, items
 QUICK_SIZES = [(2, 12)]
+EARLY_GRID, MIXED_GRID = 0.02, 0.002  # the loop's steps, in ranges
+PATIENCE = 3  # times our own seconds, after which the loop is stopped
+COLUMNS = [
+    "Points",
+    "integer (s)",
+    "Loop (s)",
+    "Epsilon to and from the published front",
+    "integer's epsilon (gap) at {:g} s",
+    "Loop's epsilon at {:g} s",
+]
+NOTE = (
+    f"For a whole front the loop steps by one unit, or on a mixed model by {MIXED_GRID} of the range. For the first "
+    f"look it steps by {EARLY_GRID} of the range, or {4 * EARLY_GRID} with more than two objectives."
+)
 DRIVER = Path(__file__).with_name("pyaugmecon_driver.py")
 # The peer gets the HiGHS options tuned here, which make it faster than its own defaults do.
 PEER_SETTINGS = [{"workers": workers, "solver_options": HIGHS_OPTIONS} for workers in sorted({1, cores()})]
@@ -62,36 +77,78 @@ def best_peer_run(python: Path, problem: hm.MOLP, time_limit: float) -> dict[str
     return min(runs, key=lambda result: result["seconds"], default=None)
 
 
+def published_front(path: Path, problem: hm.MOLP) -> hm.Front | None:
+    """From a table beside the model: objective values, and for a mixed front a 1 where a segment leads on."""
+    table = path.with_name(path.name.split(".")[0] + ".csv")
+    if not table.exists():
+        return None
+    rows, q = np.genfromtxt(table, delimiter=","), problem.n_objectives
+    rows = rows[~np.isnan(rows).any(axis=1)]
+    joined = np.flatnonzero(rows[:-1, q:].any(axis=1))
+    return hm.Front(np.empty((len(rows), 0)), rows[:, :q], sense=problem.sense, segments=np.c_[joined, joined + 1])
+
+
+def shortfall(points: Any, reference: hm.Front) -> str:
+    """The additive epsilon, in the reference's ranges."""
+    return f"{max(Reference(reference).score(points)['epsilon'], 0):.4f}" if len(points) else "no point"
+
+
+def measure(
+    problem: hm.MOLP, published: hm.Front | None, early: float, time_limit: float
+) -> tuple[hm.Front, list[str]]:
+    """Our whole front, and the cells of ``COLUMNS``."""
+    front = solve(problem, "integer", time_limit=time_limit)
+    seconds, reference = front.stats["seconds"], published or front
+    soon = solve(problem, "integer", time_limit=early) if seconds > early and time_limit > early else front
+    is_mixed, is_whole = not problem.integrality.all(), front.status == "complete"
+    coarse = epsilon_loop(problem, EARLY_GRID if problem.n_objectives == 2 else 4 * EARLY_GRID, early)
+    loop = epsilon_loop(problem, MIXED_GRID * is_mixed, max(PATIENCE * seconds, early)) if is_whole else None
+    return front, [
+        str(len(front)),
+        f"{seconds:.1f}" if is_whole else f"over {seconds:.0f}",
+        ""
+        if loop is None
+        else f"{loop.seconds:.1f}"
+        if loop.ended
+        else f"over {loop.seconds:.0f}, {len(loop.F)} points",
+        f"{shortfall(front, published)}, {shortfall(published, front)}" if published and len(front) else "",
+        f"{shortfall(soon, reference)} ({'none' if soon.gap is None else format(soon.gap, '.4f')})",
+        shortfall(coarse.F, reference),
+    ]
+
+
+def peer_cell(python: Path, problem: hm.MOLP, front: hm.Front, time_limit: float) -> str:
+    if front.status != "complete" or not problem.integrality.all():
+        return "not run"
+    if not (peer := best_peer_run(python, problem, time_limit)):
+        return "no answer"
+    ours, theirs = (problem.offset - front.F) * problem.signs, np.array(peer["points"])
+    same = set(map(tuple, ours.round(3))) == set(map(tuple, theirs.round(3)))
+    return f"{peer['seconds']:.2f}" + ("" if same else f", {len(theirs)} points that differ")
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argument_parser(__doc__, takes_problems=True)
     parser.add_argument("--peer-python", type=Path, metavar="PATH", help="a Python with pyaugmecon and highspy")
-    parser.add_argument("--time-limit", type=float, default=300, metavar="S", help="for each run (default 300)")
+    parser.add_argument("--time-limit", type=float, default=300, metavar="S", help="for a whole front (default 300)")
+    parser.add_argument("--early", type=float, default=15, metavar="S", help="when to take a first look (default 15)")
     args = parser.parse_args(arguments)
     args.out.mkdir(parents=True, exist_ok=True)
-    problems = [(path.name, hm.read(path)) for path in model_files(args.problems)]
+    read = [(path, hm.read(path)) for path in model_files(args.problems)]
+    problems = [(path.name, problem, published_front(path, problem)) for path, problem in read]
     if not problems:
         generated = [hm.generate("knapsack", q, columns=n) for q, n in (QUICK_SIZES if args.quick else SIZES)]
-        problems = [(problem.name, problem) for problem in generated]
-    solve(hm.generate("knapsack", 2, columns=5), "integer")  # loads the compiled code
-    header = ["Model", "Points", "MILPs a point", "integer (s)"]
-    rows, ratios = [header + ["pyaugmecon (s)", "Its points", "Ratio"] * bool(args.peer_python)], []
-    for name, problem in problems:
-        front = solve(problem, "integer", time_limit=args.time_limit)
-        seconds, note = front.stats["seconds"], "" if front.status == "complete" else f", {front.status}"
-        row = [name, f"{len(front)}{note}", f"{front.stats['milp_solves'] / max(len(front), 1):.2f}", f"{seconds:.2f}"]
-        if args.peer_python and (note or not problem.integrality.all()):
-            row += ["not run", "", ""]
-        elif args.peer_python and (peer := best_peer_run(args.peer_python, problem, args.time_limit)):
-            ours, theirs = (problem.offset - front.F) * problem.signs, np.array(peer["points"])
-            same = set(map(tuple, ours.round(3))) == set(map(tuple, theirs.round(3)))
-            ratios.append(peer["seconds"] / seconds)
-            row += [f"{peer['seconds']:.2f}", "the same" if same else f"{len(theirs)}, differ", f"{ratios[-1]:.0f}"]
-        elif args.peer_python:
-            row += ["no answer", "", ""]
-        log(", ".join(row))
-        rows.append(row)
-    summary = [f"Geometric mean of the {len(ratios)} ratios: {geometric_mean(ratios):.1f}."] if ratios else []
-    publish(args.out / "integer.md", markdown(rows), *summary)
+        problems = [(problem.name, problem, None) for problem in generated]
+    warm_up = hm.generate("knapsack", 2, columns=5)
+    for integrality in (1, [1, 1, 1, 0, 0]):  # loads the compiled code
+        solve(warm_up.replace(integrality=integrality), "integer")
+    rows = [["Model", *(name.format(args.early) for name in COLUMNS)] + ["pyaugmecon (s)"] * bool(args.peer_python)]
+    for name, problem, published in problems:
+        front, cells = measure(problem, published, args.early, args.time_limit)
+        cells += [peer_cell(args.peer_python, problem, front, args.time_limit)] if args.peer_python else []
+        rows.append([name, *cells])
+        log(" | ".join(rows[-1]))
+    publish(args.out / "integer.md", markdown(rows), NOTE)
 
 
 if __name__ == "__main__":

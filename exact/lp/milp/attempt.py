@@ -15,10 +15,11 @@ class Attempt:
     program: Program
     cost: np.ndarray
     run: Run
-    gap: float  # a point must be better by this much to be worth a search; 1 for a whole cost
+    gap: float  # a point must be better by this much to be worth a search; 1 makes a whole cost exact
     ceiling: float = np.inf  # no feasible point costs more
     nodes: float = np.inf  # that HiGHS may search
     bound: float = -np.inf  # no feasible point costs less
+    ties: Program | None = None  # a narrower program that still holds every optimum, if one is known
     points: list[np.ndarray] = field(default_factory=list)  # feasible, each better than the one before
 
     @property
@@ -43,5 +44,4 @@ class Attempt:
 
     def close(self) -> None:
         """Record that no point is left at or below the cutoff."""
-        exact = not self.points or self.program.is_whole(self.cost)
-        self.bound = self.value if exact else max(self.bound, self.value - self.gap)
+        self.bound = max(self.bound, self.value - self.gap + self.program.is_whole(self.cost))

@@ -17,6 +17,8 @@ ENDED, PAUSED, FULL = 0, 1, 2
 TOP, FOUND, NODES, WORK = range(4)  # in ``Tree.tally``
 BEST, FLOOR = range(2)  # in ``Tree.levels``: the cost to beat, and the least bound of a leaf that stayed unsettled
 _EPSILON = float(np.finfo(float).eps)
+# Rounding all down or all up finds an incumbent in packing and covering models long before a dive ends.
+_ROUNDED_NODES, _ROUNDING_INTERVAL = 8, 64
 _LEAST_PENALTY = 1e-6  # keeps a product of penalties informative where one is zero
 
 
@@ -66,8 +68,11 @@ def search(data: Data, tree: Tree, lower: np.ndarray, upper: np.ndarray, work_li
         chosen = -1
         if bound <= levels[BEST] - data.gap:
             chosen = _most_urgent(data, node)
+            if chosen >= 0 and (tally[NODES] <= _ROUNDED_NODES or tally[NODES] % _ROUNDING_INTERVAL == 0):
+                _offer(data, tree, node, MILP_PRIMAL)
+                _offer(data, tree, node, 1 - MILP_PRIMAL)
             if chosen < 0:
-                _offer(data, tree, node)
+                _offer(data, tree, node, 0.5)
                 if bound <= levels[BEST] - data.gap:
                     chosen = _least_settled(data, node)
                     if chosen < 0 and _has_free_column(data, node):
@@ -213,14 +218,14 @@ def _has_free_column(data: Data, node: Node) -> bool:
 
 
 @lean_routine
-def _offer(data: Data, tree: Tree, node: Node) -> None:
-    """Keep the node's point, rounded, if it is feasible and the best so far."""
+def _offer(data: Data, tree: Tree, node: Node, lift: float) -> None:
+    """Keep the node's point if it is feasible and the best so far, once integers are lifted and rounded down."""
     x, activity, cost = tree.x, tree.multipliers, 0.0
     for k in range(len(node.value)):
         j = node.variables[k]
         if j < len(x):
             value = min(node.value[k], node.upper[k]) if node.value[k] > node.lower[k] else node.lower[k]
-            x[j] = np.floor(value + 0.5) if data.integer[j] else value
+            x[j] = min(np.floor(value + lift), node.upper[k]) if data.integer[j] else value
     activity[:] = 0.0
     for j in range(len(x)):
         if x[j] != 0:

@@ -110,7 +110,7 @@ def _meets(attempt: Attempt, bound: float) -> bool:
     """Whether the best point is as good as HiGHS's bound says that it should be."""
     x, cost = attempt.points[-1], attempt.cost
     if attempt.program.is_whole(cost):
-        return bool(attempt.value <= bound + MILP_BOUND_ERROR * (abs(cost) @ (1 + abs(x)) + 1))
+        return bool(attempt.value <= bound + attempt.gap - 1 + MILP_BOUND_ERROR * (abs(cost) @ (1 + abs(x)) + 1))
     terms = abs(cost) @ abs(x) + typical_size(cost * attempt.program.column_scale)
     return bool(attempt.value <= bound + 2 * attempt.gap + 10 * MILP_PRIMAL * terms)
 
@@ -159,7 +159,9 @@ def _run(attempt: Attempt, options: dict[str, Any]) -> tuple[Any, np.ndarray | N
     run.counts["highs_milp_solves"] += 1
     cost, factor = attempt.cost * program.column_scale, 1.0
     settings = HIGHS_OPTIONS | {"time_limit": max(run.remaining, 0.0)}
-    if not program.is_whole(attempt.cost):
+    if program.is_whole(attempt.cost):
+        settings["mip_abs_gap"] = attempt.gap - 1
+    else:
         factor = min(_SCALED_GAP / attempt.gap, _LARGEST_COST / abs(cost).max())
         settings["mip_abs_gap"] = attempt.gap * factor
     if not program.whole.all():

@@ -6,6 +6,7 @@ import scipy.sparse as sp
 from exact.errors import SolverFailure
 from exact.lp.highs import HighsLP, Verdict
 from exact.lp.milp.attempt import Attempt
+from exact.lp.milp.neighbours import offer_neighbour
 from exact.lp.milp.program import Program, rounded_inwards, typical_size
 from exact.model import row_sizes
 from exact.presolve.scaling import power_of_two
@@ -43,12 +44,19 @@ def narrowed(attempt: Attempt) -> Program | None:
     x = lp.x * program.column_scale
     if abs(x - program.rounded(x)).max() <= MILP_PRIMAL:
         attempt.offer(program.rounded(x))
+    else:
+        for lift in (MILP_PRIMAL, 0.5, 1 - MILP_PRIMAL):
+            offer_neighbour(attempt, np.where(program.integrality, np.floor(x + lift), x))
     lower, upper = (side / program.column_scale for side in program.box())
     bound, reduced = _dual_bound(lp, cost, lower, upper)
     attempt.bound = max(attempt.bound, min(bound * unit, attempt.value))
+    attempt.ties = _within_reach(program, lower, upper, reduced, max(attempt.value / unit - bound, 0))
     room = attempt.cutoff / unit - bound
-    if room < 0:
-        return None
+    return None if room < 0 else _within_reach(program, lower, upper, reduced, room)
+
+
+def _within_reach(program: Program, lower: np.ndarray, upper: np.ndarray, reduced: np.ndarray, room: float) -> Program:
+    """The program in which no integer column moves so far from its best end that its reduced cost exceeds ``room``."""
     with np.errstate(divide="ignore", invalid="ignore"):
         reach = np.floor(room / abs(reduced) * (1 + LP_PRIMAL))
     smaller, usable = program.copy(), program.integrality & np.isfinite(reach)

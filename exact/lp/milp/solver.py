@@ -15,7 +15,7 @@ from exact.lp.milp.highs_search import highs_search
 from exact.lp.milp.program import EXACT_FLOATS, Program, typical_size
 from exact.lp.milp.relaxation import narrowed
 from exact.run import Run
-from exact.tolerances import MILP_GAP
+from exact.tolerances import MILP_GAP, MILP_PRIMAL
 
 TRUSTED_COST = 2.0**26  # with larger costs, HiGHS's word that no solution is better by 1 is checked
 _FIRST_PATIENCE = 0.2  # seconds' worth of compiled search before HiGHS takes over, until HiGHS's own work is known
@@ -58,10 +58,13 @@ class HighsMILP(Program):
     def attempt(self, cost: ArrayLike, start: np.ndarray | None = None, gap: float | None = None) -> Attempt:
         """A question for ``settle``. A short ``cost`` is padded with zeros, and ``start`` is ignored unless feasible.
 
-        ``gap`` applies to a cost that is not whole; by default it is near rounding.
+        Points that are better by less than ``gap`` may be passed over. By default a whole cost is minimised exactly,
+        and any other nearly to rounding.
         """
         cost = np.r_[np.asarray(cost, dtype=float), np.zeros(len(self.lower) - np.size(cost))]
-        gap = 1.0 if self.is_whole(cost) else gap or MILP_GAP * typical_size(cost * self.column_scale)
+        if self.is_whole(cost):
+            gap = max(np.floor(gap or 1), 1.0)
+        gap = gap or MILP_GAP * typical_size(cost * self.column_scale)
         attempt = Attempt(self, cost, self.run, gap)
         if start is not None and len(start) == len(cost):
             attempt.offer(start)
@@ -83,12 +86,12 @@ class HighsMILP(Program):
             self.patience = twin.patience / extra_patience**0.5
 
     def _narrow_and_search(self, attempt: Attempt) -> Verdict | None:
-        smaller = narrowed(attempt)
+        smaller = self if _is_mostly_fixed(self) else narrowed(attempt)
         if smaller is None:
             return _closed(attempt)
-        kept = ~self.integrality | (smaller.lower < smaller.upper)
-        if kept.mean() > 0.5 or not kept.any():
+        if not _is_mostly_fixed(smaller):
             return self._by_highs(attempt)
+        kept = ~self.integrality | (smaller.lower < smaller.upper)
         assert isinstance(smaller, HighsMILP)
         core, fixed = smaller.restricted(kept), np.where(kept, 0, smaller.lower)
         constant, cutoff = attempt.cost @ fixed, attempt.cutoff
@@ -97,7 +100,7 @@ class HighsMILP(Program):
         if attempt.best is not None and (attempt.best == fixed)[~kept].all():
             part.offer(attempt.best[kept])
         try:
-            verdict = core._search(part)
+            verdict = core._narrow_and_search(part) if smaller is self and not fits(core) else core._search(part)
         finally:
             for x in part.points:
                 point = fixed.copy()
@@ -130,18 +133,22 @@ class HighsMILP(Program):
         if size >= EXACT_FLOATS:
             raise SolverFailure("The objective values are too large to be told apart exactly.")
         wide = (self.sizes[self.whole] > WIDE).any() and abs(cost).max() > WIDE
-        is_doubtful = wide or max(size, abs(cost).max()) > TRUSTED_COST
-        is_short = attempt.bound < attempt.value - 0.5
+        is_doubtful = (wide or max(size, abs(cost).max()) > TRUSTED_COST) and attempt.gap < MILP_PRIMAL * size + 2
+        is_short = attempt.bound < attempt.value - attempt.gap + 0.5
         if is_doubtful:
             attempt.bound = proved
         if verdict is Verdict.OPTIMAL and (is_doubtful or is_short):
             better = self.copy()
             row = better.add_rows(cost[None], -np.inf, np.inf)
             while verdict is Verdict.OPTIMAL:
-                better.row_upper[row] = attempt.value - 1
+                better.row_upper[row] = attempt.value - attempt.gap
                 verdict = highs_search(again := replace(attempt, program=better, points=[]))
                 attempt.points += again.points
         return verdict and _closed(attempt)
+
+
+def _is_mostly_fixed(program: Program) -> bool:
+    return bool(0.5 < (program.integrality & (program.lower == program.upper)).mean() < 1)
 
 
 def _closed(attempt: Attempt) -> Verdict:

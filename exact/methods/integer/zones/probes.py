@@ -13,10 +13,14 @@ from exact.jit.threads import cores
 from exact.lp.highs import Verdict
 from exact.lp.milp.attempt import Attempt
 from exact.lp.milp.mixed_form import MixedForm
+from exact.lp.milp.neighbours import offer_neighbour
+from exact.lp.milp.program import Program
 from exact.lp.milp.solver import HighsMILP
 from exact.run import REPORT_INTERVAL, Run, Stopped
 
 WINDOW = 8  # MILPs under way at once. It is fixed, so that no result depends on the number of cores.
+_MEMORY = 0.25  # the weight of the last probe in their mean work
+_WORTH_A_START = 1e-3  # seconds of work for each probe, from which on a local search pays
 _FIRST_NODES, _GROWTH = 500, 4  # a hard MILP hands in what it has, and is tried again later with more
 
 
@@ -28,10 +32,12 @@ class Probe:
     limits: np.ndarray
     starts: list[np.ndarray]  # feasible points, which need not meet the limits
     gap: float | None = None
+    is_rough: bool = False  # the gap is so wide that the optimum may be dominated
     tries: int = 0  # unfinished ones before
     zone: int = -1  # its serial number, and its rim
     rim: np.ndarray | None = None
     end: int = -1  # for the search of an objective's best point, that objective
+    within: Program | None = None  # whose bounds hold every point that meets the limits
     attempt: Attempt | None = None
     verdict: Verdict | None = None
     failure: SolverFailure | None = None
@@ -55,6 +61,7 @@ class Prober:
         self.form, self.run = form, run
         self.milp = form.feasible_set(run)
         self.rows = self.milp.add_rows(form.C, -np.inf, np.inf)
+        self.work_each = 0.0  # of the latest probes, in estimated seconds
         self._queue: deque[tuple[Probe, HighsMILP, int, Future[None]]] = deque()
         self._threads = ThreadPoolExecutor(min(cores(), WINDOW))
 
@@ -66,8 +73,12 @@ class Prober:
         milp = self.milp.copy()
         milp.run = Run(time_limit=self.run.remaining)
         milp.row_upper[self.rows] = probe.limits
+        if probe.within:
+            milp.lower, milp.upper = probe.within.lower, probe.within.upper
         milp.patience *= _GROWTH**probe.tries
-        self._queue.append((probe, milp, milp.credit, self._threads.submit(self._work, probe, milp)))
+        self._queue.append(
+            (probe, milp, milp.credit, self._threads.submit(self._work, probe, milp, self.work_each > _WORTH_A_START))
+        )
 
     def receive(self) -> Probe:
         """The oldest probe, once it has ended."""
@@ -96,9 +107,10 @@ class Prober:
         future.result()
         self.milp.learn_from(milp, credit, _GROWTH**probe.tries)
         self.run.counts.update(milp.run.counts)
+        self.work_each += _MEMORY * (milp.run.work - self.work_each)
         return probe
 
-    def _work(self, probe: Probe, milp: HighsMILP) -> None:
+    def _work(self, probe: Probe, milp: HighsMILP, is_hard: bool) -> None:
         attempt = probe.attempt = milp.attempt(probe.weights @ self.form.C, None, probe.gap)
         attempt.nodes = _FIRST_NODES * float(_GROWTH) ** probe.tries
         used = probe.weights > 0
@@ -106,6 +118,9 @@ class Prober:
         for x in probe.starts:
             if (self.form.outcomes(x) <= probe.limits).all():
                 attempt.offer(x)
+        if is_hard and not self.form.has_continuous_objectives:
+            for x in probe.starts:
+                offer_neighbour(attempt, x)
         try:
             probe.verdict = milp.settle(attempt)
         except SolverFailure as failure:

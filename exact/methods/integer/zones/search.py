@@ -20,6 +20,9 @@ from exact.run import Run
 _MEMORY = 0.1  # the weight of the last probe in the share of empty ones
 _FINE = 0.2  # with a greater share, zones hold few points
 _STALE = 1.2  # depths are measured afresh when a range has changed by this factor
+_HARD = 0.03  # seconds of work for each MILP
+_COARSE = 0.005  # a depth
+_WIND_UP = 0.3  # seconds for merging spare points after a stop
 _SPARE_POINTS = 200
 
 
@@ -32,18 +35,19 @@ class Search:
         has_segments = q == 2 and form.has_continuous_objectives
         self.archive = SegmentArchive(form, self.zones, run) if has_segments else PointArchive(form, self.zones)
         self.ideal = np.full(q, -np.inf)  # proved bounds
-        self.open_ends = set(range(q))  # objectives whose best point is not known yet
+        self.unsettled = set(range(q))  # objectives whose best point is not known yet
         self.spare: list[np.ndarray] = []  # points met on the way: starts for later MILPs, and better than nothing
         self.obstacle: Status | None = None
         self.failure: SolverFailure | None = None
         self._postponed: list[Probe] = []
         self._empty_share = 0.0
+        self._spare_outcomes = np.empty((0, q))
 
     def advance(self, after_each: Callable[[], None]) -> None:
         """Go on until no zone is deeper than the tolerance."""
         q = len(self.ideal)
         self._postponed = [
-            Probe(np.eye(q)[k], np.full(q, np.inf), list(self.spare), end=k) for k in sorted(self.open_ends)
+            Probe(np.eye(q)[k], np.full(q, np.inf), list(self.spare), end=k) for k in sorted(self.unsettled)
         ]
         while self.obstacle is None:
             self._send_probes()
@@ -58,16 +62,20 @@ class Search:
         for probe in self.prober.recall():
             if self.obstacle is None and probe.verdict is not Verdict.UNBOUNDED:
                 self._keep(probe)
+        deadline = self.run.seconds + _WIND_UP
         for x in self.spare[::-1] if self.run.stop_status else []:
+            if self.run.seconds > deadline:
+                break
             self.archive.add(x, False)
         self._rescale(1.0)
 
     def state(self) -> dict[str, Any]:
         fields = {"proofs": self.zones.proofs, "scale": self.zones.scale, "ideal": self.ideal, "spare": self.spare}
-        return fields | {"open_ends": sorted(self.open_ends), "archive": self.archive.state()}
+        return fields | {"unsettled": sorted(self.unsettled), "archive": self.archive.state()}
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.ideal, self.open_ends, self.spare = state["ideal"].copy(), set(state["open_ends"]), list(state["spare"])
+        self.ideal, self.unsettled = state["ideal"].copy(), set(state["unsettled"])
+        self._put_by(list(state["spare"]))
         self.zones.rescale(state["scale"].copy())
         self.archive.restore(state["archive"])
         self.zones.prove(state["proofs"].copy())
@@ -88,14 +96,26 @@ class Search:
                 mode = {"is_fine": self._empty_share > _FINE, "is_searchable": self.prober.milp.is_searchable}
                 probe = aim(self.form, self.zones, zone, near, self.ideal, **mode)
                 probe.starts = probe.starts + self._best_spare(probe)
+                if self._is_hurried and self.zones.records[zone, 3] == probe.tries and urgency > _COARSE:
+                    probe.gap, probe.is_rough = urgency / RETREAT * (probe.weights @ self.zones.scale), True
                 self.prober.send(probe)
 
+    @property
+    def _is_hurried(self) -> bool:
+        """Whether a deep zone's first MILP may stop short of its optimum. Exact ones cost little more unless they are
+        hard, and a run that will end at its ``tol`` should return only points proved nondominated."""
+        may_be_cut_short = self.zones.tol <= self.zones.least_depth or self.run.time_limit is not None
+        return may_be_cut_short and self.prober.work_each > _HARD
+
     def _best_spare(self, probe: Probe) -> list[np.ndarray]:
-        if not self.spare:
-            return []
-        Y = self.form.outcomes(self.spare)
-        costs = np.where((probe.limits >= Y).all(axis=1), Y @ probe.weights, np.inf)
-        return [self.spare[costs.argmin()]] if np.isfinite(costs.min()) else []
+        Y = self._spare_outcomes
+        within = np.flatnonzero((probe.limits >= Y).all(axis=1))
+        return [self.spare[within[(Y[within] @ probe.weights).argmin()]]] if len(within) else []
+
+    def _put_by(self, points: list[np.ndarray]) -> None:
+        if points:
+            self.spare = (self.spare + points)[-_SPARE_POINTS:]
+            self._spare_outcomes = np.concatenate([self._spare_outcomes, self.form.outcomes(points)])[-_SPARE_POINTS:]
 
     def _learn(self, probe: Probe) -> None:
         if probe.end >= 0:
@@ -127,7 +147,10 @@ class Search:
         elif is_first and probe.verdict is Verdict.OPTIMAL and len(self.ideal) > 1:
             self._keep(probe, as_spare=True)
             x, first = probe.points[-1], probe.weights > 0
-            self.prober.send(Probe(1.0 * ~first, np.where(first, self.form.outcomes(x), np.inf), [x], end=k))
+            ties = probe.attempt.ties if probe.attempt else None
+            self.prober.send(
+                Probe(1.0 * ~first, np.where(first, self.form.outcomes(x), np.inf), [x], end=k, within=ties)
+            )
         else:
             self._keep(probe)
             if probe.verdict is None and probe.failure is None:
@@ -135,7 +158,7 @@ class Search:
                     Probe(probe.weights, probe.limits, probe.points[-1:], tries=probe.tries + 1, end=k)
                 )
             else:
-                self.open_ends.discard(k)
+                self.unsettled.discard(k)
                 for x in probe.starts if not is_first and not probe.points else []:
                     self.archive.add(x, False)
             self._rescale(1.0)
@@ -148,11 +171,13 @@ class Search:
         if probe.end >= 0 and np.isinf(probe.limits).all():
             self.ideal[probe.end] = max(self.ideal[probe.end], np.floor(proof[-1]))
         met = [x for x in probe.points[: None if as_spare else -1] if not any(x is start for start in probe.starts)]
-        self.spare = (self.spare + met)[-_SPARE_POINTS:]
+        self._put_by(met)
         if as_spare or not probe.points:
             return False
         is_efficient = probe.weights.all() or (probe.end >= 0 and not np.isinf(probe.limits).all())
-        return self.archive.add(probe.points[-1], bool(probe.verdict is Verdict.OPTIMAL and is_efficient))
+        return self.archive.add(
+            probe.points[-1], bool(probe.verdict is Verdict.OPTIMAL and is_efficient and not probe.is_rough)
+        )
 
     def _rescale(self, slack: float) -> bool:
         """Bring the ranges up to date, if one is out by over this factor."""

@@ -10,6 +10,7 @@ import numpy as np
 from exact.jit.compile import lean_kernel
 from exact.tolerances import MIXED_RESOLUTION
 
+_MOST_PAIRS = 30_000_000  # of zones and proofs, beyond which new ranges only stretch the old depths
 RETREAT = 8.0  # by this factor a zone loses urgency after an unfinished MILP, and precision after a useless one
 
 
@@ -50,8 +51,9 @@ class Zones:
         return depths
 
     def rescale(self, scale: np.ndarray) -> None:
-        self.scale = scale
-        self.depths = self.depths_below(self.rims, self.step)
+        stretch, self.scale = (self.scale / scale).max(), scale
+        is_quick = len(self.depths) * self._count < _MOST_PAIRS
+        self.depths = self.depths_below(self.rims, self.step) if is_quick else self.depths * stretch
 
     def replace(self, kept: np.ndarray, rims: np.ndarray) -> None:
         """Keep some zones and add others."""

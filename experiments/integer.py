@@ -15,7 +15,7 @@ import heurmolp as hm
 from exact.jit.threads import cores
 from exact.lp.milp.highs_search import HIGHS_OPTIONS
 from experiments.common import argument_parser, launch, log, markdown, model_files, publish, solve
-from experiments.epsilon_loop import epsilon_loop
+from experiments.epsilon_loop import LoopResult, epsilon_loop
 from heurmolp.metrics.scoring import Reference
 
 SIZES = [(2, 50), (2, 100), (3, 20), (3, 30)]  # objectives, items
@@ -93,6 +93,10 @@ def shortfall(points: Any, reference: hm.Front) -> str:
     return f"{max(Reference(reference).score(points)['epsilon'], 0):.4f}" if len(points) else "no point"
 
 
+def loop_cell(loop: LoopResult) -> str:
+    return f"{loop.seconds:.1f}" if loop.ended else f"over {loop.seconds:.0f}, {len(loop.F)} points"
+
+
 def measure(
     problem: hm.MOLP, published: hm.Front | None, early: float, time_limit: float
 ) -> tuple[hm.Front, list[str]]:
@@ -106,11 +110,7 @@ def measure(
     return front, [
         str(len(front)),
         f"{seconds:.1f}" if is_whole else f"over {seconds:.0f}",
-        ""
-        if loop is None
-        else f"{loop.seconds:.1f}"
-        if loop.ended
-        else f"over {loop.seconds:.0f}, {len(loop.F)} points",
+        "" if loop is None else loop_cell(loop),
         f"{shortfall(front, published)}, {shortfall(published, front)}" if published and len(front) else "",
         f"{shortfall(soon, reference)} ({'none' if soon.gap is None else format(soon.gap, '.4f')})",
         shortfall(coarse.F, reference),

@@ -26,7 +26,11 @@ def lokman_koksalan_1(
     resolution: ArrayLike | None = None,
     equivalents: bool = False,
 ) -> Front:
-    """Every nondominated outcome, from one model that gains ``q - 1`` binaries with each point."""
+    """Every nondominated outcome, from one model that gains ``q - 1`` binaries with each point.
+
+    After Lokman and Koksalan (2013), with the same changes as ``sylva_crema``; a whole weight or a second MILP breaks
+    ties.
+    """
     m = objective_position(problem, objective, "objective")
 
     def points(oracle: IntegerOracle) -> Iterator[np.ndarray]:
@@ -44,7 +48,10 @@ def lokman_koksalan_2(
     resolution: ArrayLike | None = None,
     equivalents: bool = False,
 ) -> Front:
-    """Every nondominated outcome, each the best answer of submodels that only bound the other objectives."""
+    """Every nondominated outcome, each the best answer of submodels that only bound the other objectives.
+
+    After Lokman and Koksalan (2013), but bound vectors that lie within another are skipped.
+    """
     m = objective_position(problem, objective, "objective")
 
     def points(oracle: IntegerOracle) -> Iterator[np.ndarray]:

@@ -109,6 +109,12 @@ def lp_surface(
     """The ``size`` nondominated points nearest a preferred point of the fitted surface, which is in ``stats``.
 
     ``target`` is moved onto the surface along the ray from the nadir point; without it the centre is preferred.
+
+    After Koksalan and Lokman, as in Gheidari (2018). Each objective is scaled from 0 at the nadir point to 1 at the
+    ideal point, and the surface ``sum(s ** p) = 1`` passes through the Tchebycheff point, with ``p`` between 1/64 and
+    64. The nadir point comes from the payoff table, so beyond two objectives it is an estimate. Nearest means the
+    least worst scaled shortfall. ``stats["surface"]`` holds ``p``, ``ideal``, ``nadir``, ``reference``, ``preferred``
+    and 50 ``points``.
     """
     size = checks.whole_number(size, "size")
     wish = None if target is None else per_objective(problem, target, "target")

@@ -21,6 +21,11 @@ def sylva_crema(
     """Every nondominated outcome, best weighted sum first.
 
     ``resolution`` gives the step sizes: each new point beats each earlier one by a step in some objective.
+
+    After Sylva and Crema (2004), with three changes. Each big M is the objective's worst feasible value, or its worst
+    nondominated one if it has none, and answers are checked exactly, so no M lets a known point back in. A MILP that
+    would hold more than four disjunctions is branched on an objective's value, since a single one becomes very slow
+    after a few dozen points. Whole weights take the place of the small epsilon.
     """
     importance = weights_of(problem, weights, allow_zero=False)
 

@@ -111,8 +111,8 @@ class IntegerAudit(Auditor):
         for index in self._counted(len(zones), "searching zones"):
             first, last = zones[index]
             top, is_segment = np.maximum(first, last), (first != last).any()
-            weights = abs(last - first)[::-1] / self.unit.prod() if is_segment else self._even_weights()
-            weights = weights / (weights @ self.unit) if is_segment else weights
+            normal = abs(last - first)[::-1] if is_segment else None
+            weights = self._even_weights() if normal is None else normal / (normal @ self.unit)
             y = self._best(weights, np.where(self.form.is_whole, np.ceil(top - self.margin) - 1, top - self.margin))
             if y is None or np.isinf(y).any():
                 check.record(0 if y is None else np.inf, "an objective improves without limit beyond the points")

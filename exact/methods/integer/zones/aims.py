@@ -1,79 +1,85 @@
-"""The MILP to ask for a zone."""
+"""The MILP to ask for a zone.
+
+While zones are rich, a weighted sum finds a point in the middle. Once they are nearly spent, the best point in one
+objective is sought, since its proof also empties one of the parts that it leaves (Tamby and Vanderpooten, 2021).
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from exact.lp.milp.mixed_form import MixedForm
 from exact.lp.milp.solver import TRUSTED_COST
 from exact.methods.integer.zones.probes import Probe
-from exact.methods.integer.zones.table import Zones
+from exact.methods.integer.zones.table import RETREAT, SERIAL, UNFINISHED, VISITS, Zones
 
 _SEARCHED_COST = 2.0**38  # beyond this, rounding blunts the bounds of the compiled search
 _WEIGHT_STEPS = 8  # whole weights are this fine
 _OPEN_WEIGHT = 0.02  # for an objective that a zone does not limit, relative to one over its range
-_INSET = 0.25  # of its depth, by which a coarse probe stays inside a zone, so that a find splits it well
+_INSET = 0.25  # of its depth, by which a first probe stays inside a zone, so that a find splits it well
+_ROUGH_DEPTH = 0.005  # in a shallower zone, a rough answer would soon have to be sought again
 
 
-def aim(
-    form: MixedForm,
-    zones: Zones,
-    zone: int,
-    near: list[np.ndarray],
-    ideal: np.ndarray,
-    *,
-    is_fine: bool,
-    is_searchable: bool,
-) -> Probe:
-    """While zones are rich, a weighted sum finds a point in the middle. Once they are nearly spent (``is_fine``), the
-    best point in one objective is sought, since its proof also empties one of the parts that it leaves (Tamby and
-    Vanderpooten, 2021). ``near`` holds the points that define the zone.
-    """
-    rim, (serial, tries, _, visits) = zones.rims[zone], zones.records[zone]
-    top, wanted, scale = rim.max(axis=0), zones.wanted_depth(zone), zones.scale
-    probe = Probe(np.ones(len(top)), top, near, tries=int(tries), zone=int(serial), rim=rim)
-    is_segment = (rim[0] != rim[1]).any()
-    is_coarse = not (is_segment or is_fine or visits > tries)
-    inset = max(
-        0.5 * wanted if wanted <= zones.least_depth else 0.95 * wanted, is_coarse * _INSET * min(zones.depths[zone], 1)
-    )
-    probe.limits = np.where(
-        form.is_whole, np.minimum(np.ceil(top - inset * scale) - 1, top - form.step), top - inset * scale
-    )
-    if is_segment:
-        probe.weights = np.maximum((rim[1] - rim[0])[::-1] * [-1, 1], 0)
-        probe.starts = [(near[0] + near[1]) / 2]
-    else:
-        lowest = form.outcomes(near).min(axis=0) if len(near) > 1 else top - scale
-        with np.errstate(invalid="ignore"):
-            extent = np.where(top > lowest, top - lowest, scale)
-        probe.weights = 1 / np.where(np.isfinite(top), extent, scale / _OPEN_WEIGHT)
-    if not form.is_whole.all():
-        probe.weights /= probe.weights @ scale
-        probe.gap = zones.least_depth / 8
-        if len(top) == 2 and not is_segment and (is_fine or np.isinf(top).any()):
-            _along_one_objective(probe, form, int(np.isinf(top[0])), is_searchable or is_coarse)
-            probe.weights /= scale
+@dataclass
+class Aimer:
+    form: MixedForm
+    zones: Zones
+    ideal: np.ndarray  # proved bounds
+    is_fine: bool  # zones hold few points by now
+    is_hurried: bool  # a deep zone's first MILP may stop short of its optimum
+    is_searchable: bool  # the compiled search takes the MILPs
+
+    def probe(self, zone: int, near: list[np.ndarray]) -> Probe:
+        """``near`` holds the points that define the zone."""
+        zones = self.zones
+        rim, record, depth = zones.rims[zone], zones.records[zone], min(zones.depths[zone], 1)
+        top, is_segment, is_first = rim.max(axis=0), (rim[0] != rim[1]).any(), record[VISITS] == record[UNFINISHED]
+        is_central = is_first and not (is_segment or self.is_fine)
+        limits = self._limits(top, zones.wanted_depth(zone), is_central * _INSET * depth)
+        if is_segment:
+            weights, starts = np.maximum((rim[1] - rim[0])[::-1] * [-1, 1], 0), [(near[0] + near[1]) / 2]
+        else:
+            weights, starts = self._across(top, near), near
+        probe = Probe(weights, limits, starts, tries=int(record[UNFINISHED]), zone=int(record[SERIAL]), rim=rim)
+        if self.form.is_whole.all():
+            self._make_whole(probe, top)
+        else:
+            if len(top) == 2 and not is_segment and (self.is_fine or np.isinf(top).any()):
+                self._turn_to(int(np.isinf(top[0])), probe, top)
+            probe.weights, probe.gap = probe.weights / (probe.weights @ zones.scale), zones.least_depth / 8
+        if self.is_hurried and is_first and depth > _ROUGH_DEPTH:
+            probe.gap, probe.is_rough = depth / RETREAT * (probe.weights @ zones.scale), True
         return probe
-    highest = np.minimum(probe.limits, zones.ceiling)
-    sizes = np.maximum(abs(form.C).max(axis=1), np.nan_to_num(np.maximum(abs(highest), abs(ideal)), posinf=1))
-    largest = _SEARCHED_COST if is_searchable else TRUSTED_COST / 2
-    k = int(np.isfinite(top).argmax())
-    lead = np.delete(np.maximum(highest - ideal, 0), k).sum() + 1
-    if is_fine and lead * max(sizes[k], 1) < largest:
-        _along_one_objective(probe, form, k, is_searchable)
-        probe.weights = np.where(probe.weights > 0, lead, 1)
-    else:
-        factor = _WEIGHT_STEPS / probe.weights[np.isfinite(top)].min()
-        factor = min(factor, max(largest / (probe.weights @ sizes + 1), factor / _WEIGHT_STEPS))
-        probe.weights = np.maximum(
-            np.round(probe.weights * min(factor, _SEARCHED_COST / (probe.weights @ sizes + 1))), 1
-        )
-    return probe
 
+    def _limits(self, top: np.ndarray, wanted: float, inset: float) -> np.ndarray:
+        """Outcomes less deep than ``wanted`` need not be found. The rest of that depth is left for rounding."""
+        limits = top - max(inset, wanted * (0.5 if wanted <= self.zones.least_depth else 0.95)) * self.zones.scale
+        return np.where(self.form.is_whole, np.minimum(np.ceil(limits) - 1, top - self.form.step), limits)
 
-def _along_one_objective(probe: Probe, form: MixedForm, k: int, keeps_limit: bool) -> None:
-    """HiGHS needs two searches to call a zone empty, and one to confirm a start; so for it, one is let in."""
-    assert probe.rim is not None
-    probe.weights = np.eye(len(probe.limits))[k]
-    wider = np.where(probe.weights > 0, probe.rim[0], probe.limits)
-    if not keeps_limit and any((form.outcomes(x) <= wider).all() for x in probe.starts):
-        probe.limits = wider
+    def _across(self, top: np.ndarray, near: list[np.ndarray]) -> np.ndarray:
+        """Weights that are about level with the points around a corner."""
+        scale = self.zones.scale
+        extent = top - self.form.outcomes(near).min(axis=0) if len(near) > 1 else scale
+        return 1 / np.where(np.isinf(top), scale / _OPEN_WEIGHT, np.where(extent > 0, extent, scale))
+
+    def _make_whole(self, probe: Probe, top: np.ndarray) -> None:
+        """Whole weights, small enough for the cost to be minimised exactly."""
+        highest = np.minimum(probe.limits, self.zones.ceiling)
+        values = np.maximum(abs(highest), abs(self.ideal))
+        sizes = np.maximum(abs(self.form.C).max(axis=1), np.where(np.isfinite(values), values, 1))
+        largest, k = _SEARCHED_COST if self.is_searchable else TRUSTED_COST / 2, int(np.isfinite(top).argmax())
+        lead = np.delete(np.maximum(highest - self.ideal, 0), k).sum() + 1  # outweighs all the other objectives
+        if self.is_fine and lead * max(sizes[k], 1) < largest:
+            self._turn_to(k, probe, top)
+            probe.weights = np.where(probe.weights > 0, lead, 1)
+            return
+        coarsest, size = 1 / probe.weights[np.isfinite(top)].min(), probe.weights @ sizes + 1
+        factor = min(np.clip(largest / size, coarsest, _WEIGHT_STEPS * coarsest), _SEARCHED_COST / size)
+        probe.weights = np.maximum(np.round(factor * probe.weights), 1)
+
+    def _turn_to(self, k: int, probe: Probe, top: np.ndarray) -> None:
+        """HiGHS needs two searches to call a zone empty, and one to confirm a start; so for it, one is let in."""
+        probe.weights = np.eye(len(top))[k]
+        wider = np.where(probe.weights > 0, top, probe.limits)
+        if not self.is_searchable and any((self.form.outcomes(x) <= wider).all() for x in probe.starts):
+            probe.limits = wider

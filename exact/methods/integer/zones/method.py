@@ -104,11 +104,11 @@ def _verdict(search: Search, fields: dict[str, Any]) -> tuple[Status, dict[str, 
         return search.run.stop_status, fields
     if gap <= zones.least_depth and not is_rounded:
         return Status.COMPLETE, fields | {"distances": np.zeros(len(fields["distances"]))}
-    if zones.depths.max(initial=0) > zones.tol:
+    if gap > zones.goal and zones.depths.any():
         if search.failure:
             return Status.NUMERICAL_ERROR, fields | {"message": str(search.failure)}
         return Status.APPROXIMATE, fields | {"message": "The model's numbers do not allow a smaller gap to be proved."}
-    if not zones.depths.any():
+    if isinstance(form, IntegerForm) and not zones.depths.any():
         return Status.APPROXIMATE, fields | {"message": WITHIN_RESOLUTION}
     return Status.APPROXIMATE, fields | {
         "message": "Every outcome is matched to within the gap; a smaller tol gives more."

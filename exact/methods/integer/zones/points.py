@@ -18,9 +18,9 @@ class PointArchive:
         self.X: list[np.ndarray] = []
         self.Y, self.is_proved = np.empty((0, len(form.C))), np.empty(0, bool)
 
-    def trusted(self) -> np.ndarray:
-        """The points that set the ranges: those proved nondominated, once there are enough."""
-        chosen = self.is_proved if self.is_proved.sum() > 1 else np.ones(len(self.X), bool)
+    def extremes(self, only_proved: bool) -> np.ndarray:
+        """The points that set the ranges. One that is not proved nondominated could stretch them."""
+        chosen = self.is_proved if only_proved and self.is_proved.sum() > 1 else np.ones(len(self.X), bool)
         Y, rows = self.Y[chosen], np.flatnonzero(chosen)
         return np.array([self.X[i] for i in rows[np.r_[Y.argmin(axis=0), Y.argmax(axis=0)]]])
 

@@ -47,6 +47,10 @@ class Probe:
         return self.attempt.points if self.attempt else []
 
     @property
+    def is_unfinished(self) -> bool:
+        return self.verdict is None and self.failure is None
+
+    @property
     def proof(self) -> np.ndarray:
         is_sound = self.attempt is not None and self.failure is None
         return np.concatenate(

@@ -10,7 +10,7 @@ from exact.front import Status
 from exact.lp.highs import Verdict
 from exact.lp.milp.mixed_form import MixedForm
 from exact.methods.integer.milp_oracle import unbounded_status
-from exact.methods.integer.zones.aims import aim
+from exact.methods.integer.zones.aims import Aimer
 from exact.methods.integer.zones.points import PointArchive
 from exact.methods.integer.zones.probes import WINDOW, Probe, Prober
 from exact.methods.integer.zones.segments import SegmentArchive
@@ -21,7 +21,6 @@ _MEMORY = 0.1  # the weight of the last probe in the share of empty ones
 _FINE = 0.2  # with a greater share, zones hold few points
 _STALE = 1.2  # depths are measured afresh when a range has changed by this factor
 _HARD = 0.03  # seconds of work for each MILP
-_COARSE = 0.005  # a depth
 _WIND_UP = 0.3  # seconds for merging spare points after a stop
 _SPARE_POINTS = 200
 
@@ -39,7 +38,7 @@ class Search:
         self.spare: list[np.ndarray] = []  # points met on the way: starts for later MILPs, and better than nothing
         self.obstacle: Status | None = None
         self.failure: SolverFailure | None = None
-        self._postponed: list[Probe] = []
+        self._postponed: list[Probe] = []  # searches for best points that are still to be sent
         self._empty_share = 0.0
         self._spare_outcomes = np.empty((0, q))
 
@@ -92,20 +91,16 @@ class Search:
             elif zone < 0:
                 return
             else:
-                near = self.archive.neighbours(self.zones.rims[zone])
-                mode = {"is_fine": self._empty_share > _FINE, "is_searchable": self.prober.milp.is_searchable}
-                probe = aim(self.form, self.zones, zone, near, self.ideal, **mode)
+                probe = self._aimer().probe(zone, self.archive.neighbours(self.zones.rims[zone]))
                 probe.starts = probe.starts + self._best_spare(probe)
-                if self._is_hurried and self.zones.records[zone, 3] == probe.tries and urgency > _COARSE:
-                    probe.gap, probe.is_rough = urgency / RETREAT * (probe.weights @ self.zones.scale), True
                 self.prober.send(probe)
 
-    @property
-    def _is_hurried(self) -> bool:
-        """Whether a deep zone's first MILP may stop short of its optimum. Exact ones cost little more unless they are
-        hard, and a run that will end at its ``tol`` should return only points proved nondominated."""
-        may_be_cut_short = self.zones.tol <= self.zones.least_depth or self.run.time_limit is not None
-        return may_be_cut_short and self.prober.work_each > _HARD
+    def _aimer(self) -> Aimer:
+        # A run that is sure to reach its tol returns only points proved nondominated, however hard they are.
+        may_be_cut_short = self.zones.goal == self.zones.least_depth or self.run.time_limit is not None
+        is_hurried = may_be_cut_short and self.prober.work_each > _HARD
+        is_fine = self._empty_share > _FINE
+        return Aimer(self.form, self.zones, self.ideal, is_fine, is_hurried, self.prober.milp.is_searchable)
 
     def _best_spare(self, probe: Probe) -> list[np.ndarray]:
         Y = self._spare_outcomes
@@ -125,10 +120,7 @@ class Search:
         self._empty_share += _MEMORY * ((probe.verdict is not None and not is_new) - self._empty_share)
         self.failure = probe.failure or self.failure
         if (zone := self.zones.position(probe.zone)) is not None:
-            _, unfinished, _, visits = self.zones.records[zone]
-            is_unfinished = probe.verdict is None and probe.failure is None
-            is_useless = not is_unfinished and visits > unfinished and self.zones.depths[zone] > self.zones.tol
-            self.zones.records[zone, 1:] += is_unfinished, is_useless, 1
+            self.zones.note_visit(zone, probe.is_unfinished)
         if is_new:
             self._rescale(_STALE)
 
@@ -153,7 +145,7 @@ class Search:
             )
         else:
             self._keep(probe)
-            if probe.verdict is None and probe.failure is None:
+            if probe.is_unfinished:
                 self._postponed.append(
                     Probe(probe.weights, probe.limits, probe.points[-1:], tries=probe.tries + 1, end=k)
                 )
@@ -183,7 +175,7 @@ class Search:
         """Bring the ranges up to date, if one is out by over this factor."""
         if not len(self.archive.Y):
             return False
-        scale = self.form.ranges(self.archive.trusted())
+        scale = self.form.ranges(self.archive.extremes(only_proved=not self.unsettled and self.zones.gap > 0))
         if is_stale := bool((np.maximum(scale / self.zones.scale, self.zones.scale / scale) > slack).any()):
             self.zones.rescale(scale)
         return is_stale

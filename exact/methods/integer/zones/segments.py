@@ -36,8 +36,8 @@ class SegmentArchive:
     def Y(self) -> np.ndarray:
         return self.pieces.reshape(-1, 2)
 
-    def trusted(self) -> np.ndarray:
-        """The points that set the ranges."""
+    def extremes(self, only_proved: bool) -> np.ndarray:
+        """The points that set the ranges: the two outer ends, which are the first to be proved."""
         return np.array([self.solutions[0][0], self.solutions[-1][1]])
 
     def add(self, x: np.ndarray, is_proved: bool) -> bool:

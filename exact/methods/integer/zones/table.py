@@ -11,6 +11,8 @@ from exact.jit.compile import lean_kernel
 from exact.tolerances import MIXED_RESOLUTION
 
 _MOST_PAIRS = 30_000_000  # of zones and proofs, beyond which new ranges only stretch the old depths
+# In a zone's record: its number, and how many of its MILPs were cut short, were of no use, and were asked at all.
+SERIAL, UNFINISHED, STALLS, VISITS = range(4)
 RETREAT = 8.0  # by this factor a zone loses urgency after an unfinished MILP, and precision after a useless one
 
 
@@ -21,9 +23,9 @@ class Zones:
         q = len(step)
         self.grain, self.step, self.ceiling = is_whole * 1.0, step, ceiling
         self.least_depth = 0.0 if is_whole.all() else MIXED_RESOLUTION
-        self.tol, self.scale = max(tol, self.least_depth), np.ones(q)
+        self.goal, self.scale = max(tol, self.least_depth), np.ones(q)
+        self.tol = self.goal - self.least_depth / 10  # leaves room for the rounding of a mixed front's ends
         self.rims, self.depths = np.full((1, 2, q), np.inf), np.full(1, np.inf)
-        # For each zone: a serial number, its unfinished MILPs, its useless ones, and all that it has had.
         self.records = np.zeros((1, 4), np.int64)
         self._serial = 1
         self._proofs, self._count = np.empty((64, 2 * q + 1)), 0
@@ -58,7 +60,7 @@ class Zones:
     def replace(self, kept: np.ndarray, rims: np.ndarray) -> None:
         """Keep some zones and add others."""
         records = np.zeros((len(rims), 4), np.int64)
-        records[:, 0] = self._serial + np.arange(len(rims))
+        records[:, SERIAL] = self._serial + np.arange(len(rims))
         self._serial += len(rims)
         self.depths = np.concatenate([self.depths[kept], self.depths_below(rims, self.step)])
         self.rims = np.concatenate([self.rims.compress(kept, axis=0), rims])
@@ -66,11 +68,18 @@ class Zones:
 
     def position(self, serial: int) -> int | None:
         """Where the zone is now, unless a new point has split it."""
-        at = int(np.searchsorted(self.records[:, 0], serial))
-        return at if at < len(self.records) and self.records[at, 0] == serial else None
+        at = int(np.searchsorted(self.records[:, SERIAL], serial))
+        return at if at < len(self.records) and self.records[at, SERIAL] == serial else None
+
+    def note_visit(self, zone: int, is_unfinished: bool) -> None:
+        """Count a MILP that has left the zone in place. Only the first may be meant to leave it deep."""
+        record = self.records[zone]
+        record[STALLS] += not is_unfinished and record[VISITS] > record[UNFINISHED] and self.depths[zone] > self.tol
+        record[UNFINISHED] += is_unfinished
+        record[VISITS] += 1
 
     def wanted_depth(self, zone: int) -> float:
-        stalls = self.records[zone, 2]
+        stalls = self.records[zone, STALLS]
         return max(self.tol, MIXED_RESOLUTION * RETREAT**stalls if stalls else 0.0)
 
     def most_urgent(self, busy: np.ndarray) -> tuple[int, float]:
@@ -127,7 +136,7 @@ def _most_urgent(
     for zone in range(len(depths)):
         if depths[zone] <= max(tol, most):
             continue
-        unfinished, stalls = records[zone, 1], records[zone, 2]
+        unfinished, stalls = records[zone, UNFINISHED], records[zone, STALLS]
         urgency = min(depths[zone], 1.0) / RETREAT**unfinished
         is_free = urgency > most and not (stalls and min(depths[zone], 1.0) <= MIXED_RESOLUTION * RETREAT**stalls)
         for other in range(len(busy) if is_free else 0):

@@ -51,6 +51,7 @@ def test_hypervolume_takes_more_objectives_than_moocore():
 @pytest.fixture
 def fresh_kernel(tmp_path, monkeypatch):
     """Gives a kernel as a new process would find it: not compiled, with whatever is cached on disk."""
+    monkeypatch.setattr("exact.jit.compile.INTERPRETED_SECONDS", 0)
     path = tmp_path / "doubling.py"
     path.write_text("from exact.jit.compile import kernel\n\n@kernel\ndef double(x):\n    return 2 * x\n")
 
@@ -68,12 +69,12 @@ def fresh_kernel(tmp_path, monkeypatch):
 def test_a_damaged_kernel_cache_is_rebuilt(fresh_kernel, pattern):
     first = fresh_kernel()
     assert first(2) == 4
-    (file,) = Path(first.stats.cache_path).glob(pattern)
+    (file,) = Path(first.compiled.stats.cache_path).glob(pattern)
     file.write_bytes(file.read_bytes()[:30])
     for hits in (0, 1):
         again = fresh_kernel()
         assert again(2) == 4
-        assert again.stats.cache_hits.total() == hits
+        assert again.compiled.stats.cache_hits.total() == hits
 
 
 def test_a_full_disk_does_not_stop_a_kernel(fresh_kernel, monkeypatch):
@@ -102,4 +103,4 @@ def test_workers_that_compile_at_once_keep_their_own_code(fresh_kernel, monkeypa
         assert fresh_kernel()(0.25) == 0.5
     later = fresh_kernel()
     assert repr(later(2)) == "4"
-    assert later.stats.cache_hits.total() == 1
+    assert later.compiled.stats.cache_hits.total() == 1

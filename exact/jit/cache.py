@@ -1,19 +1,21 @@
 """numba's disk cache, made quicker to load, aware of other files, and safe to share between processes.
 
-This leans on numba's internals; tests/test_libraries.py shows whether a version of numba still has them.
+All that leans on numba's internals is here. Where they have changed, kernels fall back to numba's public means.
 """
 
 import hashlib
 import pickle
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numba
+from numba.core import event
 from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.dispatcher import Dispatcher
-from numba.core.extending import _Intrinsic
+from numba.core.cpu import CPUTargetOptions
 from numba.core.runtime import rtsys
 
 from exact.jit import clock
@@ -21,14 +23,46 @@ from exact.jit import clock
 _UNREADABLE = (OSError, EOFError, pickle.UnpicklingError)
 
 
+def dispatcher(function: Callable[..., Any], options: dict[str, Any], is_entry: bool, allocates: bool) -> Any:
+    """The function for numba to compile, without needless wrappers; ``None`` if this numba cannot do that."""
+    private = {"_nrt": allocates, "no_cfunc_wrapper": True, "no_cpython_wrapper": not is_entry}
+    if not all(hasattr(CPUTargetOptions, name) for name in private):
+        return None
+    compiled = numba.njit(**options | private)(function)
+    if is_entry:
+        try:
+            # The cache goes beside the source, or else in the user's cache folder.
+            compiled._cache = KernelCache(function)
+        except (RuntimeError, AttributeError, TypeError, ValueError):
+            return None
+    return compiled
+
+
+def holds_code(compiled: Any) -> bool:
+    store = getattr(compiled, "_cache", None)
+    with suppress(AttributeError, TypeError, ValueError):
+        return not isinstance(store, KernelCache) or store.holds_code()
+    return True
+
+
+class _Timer(event.Listener):
+    def on_start(self, event: Any) -> None:
+        clock.begin()
+
+    def on_end(self, event: Any) -> None:
+        clock.end()
+
+
+event.register("numba:compile", _Timer())
+
+
 class KernelCache(FunctionCache):
     def __init__(self, function: Any) -> None:
-        try:
-            super().__init__(function)
-        except RuntimeError:
-            clock.is_cached = False
-            raise
+        super().__init__(function)
         self._cache_file = _Files(self._cache_path, self._impl.filename_base, self._impl.locator.get_source_stamp())
+
+    def holds_code(self) -> bool:
+        return any(digest == _digest(self._py_func.__module__) for _, digest in self._cache_file._load_index())
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """Load without first importing the whole compiler, which takes longer than a small solve."""
@@ -74,6 +108,12 @@ def _digest(module_name: str) -> str:
     for name, value in sorted(vars(module).items()):
         if isinstance(value, int | float):
             digest.update(f"{name}={value!r}".encode())
-        elif isinstance(value, Dispatcher | _Intrinsic) and value.__module__ != module_name:
+        elif _is_compiled_in(value) and value.__module__ != module_name:
             digest.update(_digest(value.__module__).encode())
     return digest.hexdigest()
+
+
+def _is_compiled_in(value: Any) -> bool:
+    """Whether it is a kernel, a bundle's class, or a part of ``exact.jit``."""
+    kinds = value.__mro__ if isinstance(value, type) else (type(value), value)
+    return any(str(getattr(kind, "__module__", "")).startswith("exact.jit.") for kind in kinds)

@@ -1,74 +1,139 @@
-"""Compilation of kernels by numba."""
+"""Kernels: functions that numba compiles on first use, and caches on disk.
 
+A small call need not wait for that. Compiled code does the same arithmetic in the same order as Python, so such a
+call is interpreted while there is no cached code, and its result is the same to the last bit.
+"""
+
+import threading
+import time
 from collections.abc import Callable
-from contextlib import suppress
+from functools import cached_property, update_wrapper
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba import types
-from numba.core import event
-from numba.extending import intrinsic
+from numba.extending import lower_builtin, type_callable, typeof_impl
 
+from exact.errors import InputError
 from exact.jit import clock
-from exact.jit.cache import KernelCache
+from exact.jit.bundles import entries_in
+
+try:
+    from exact.jit import cache
+except Exception:  # it leans on numba's internals, and kernels can do without it
+    cache = None  # type: ignore[assignment]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+INTERPRETED_SECONDS = 2.0  # a process that needs more than this of interpreting is better off compiling
+INTERPRETED_ENTRIES = 200_000  # in all the arrays of one call
 # Lets sums be vectorised and fused, while infinities and NaN keep their meaning.
 _REORDERING = {"reassoc", "contract", "nsz"}
 
 
-def _compiler(*, from_python: bool, allocates: bool) -> Callable[[Function], Function]:
-    options: dict[str, Any] = {
-        "error_model": "numpy",
-        "fastmath": _REORDERING,
-        "_nrt": allocates,
-        "no_cfunc_wrapper": True,
-    }
-    options |= {"nogil": True} if from_python else {"no_cpython_wrapper": True}
-
-    def compile_lazily(function: Function) -> Function:
-        compiled = numba.njit(**options)(function)
-        if from_python:
-            # The cache goes beside the source, or else in the user's cache folder. With neither writable, do without.
-            with suppress(RuntimeError):
-                compiled._cache = KernelCache(function)
-        return cast(Function, compiled)
-
-    return compile_lazily
+class _Interpreter(threading.local):
+    seconds = 0.0  # on the class, for all threads
+    is_running = False
 
 
-# A kernel is compiled on first use and cached on disk, and releases the GIL. Only kernels can call a routine.
-kernel, routine = _compiler(from_python=True, allocates=True), _compiler(from_python=False, allocates=True)
-# Lean ones make no arrays, so they need not count references to the dozens of arrays in a tableau or graph.
-lean_kernel, lean_routine = _compiler(from_python=True, allocates=False), _compiler(from_python=False, allocates=False)
+_interpreter = _Interpreter()
 
 
-class _Timer(event.Listener):
-    def on_start(self, event: Any) -> None:
-        clock.begin()
+class Kernel:
+    """``reorders`` allows quicker arithmetic that Python cannot repeat, so such a kernel is always compiled."""
 
-    def on_end(self, event: Any) -> None:
-        clock.end()
+    def __init__(self, function: Callable[..., Any], *, is_entry: bool, allocates: bool, reorders: bool) -> None:
+        update_wrapper(self, function)
+        self.function, self.is_entry, self.allocates, self.reorders = function, is_entry, allocates, reorders
+        self._is_compiled = False
+
+    @cached_property
+    def compiled(self) -> Any:
+        options = {"error_model": "numpy", "fastmath": self.reorders and _REORDERING, "nogil": self.is_entry}
+        if cache is not None and (quick := cache.dispatcher(self.function, options, self.is_entry, self.allocates)):
+            return quick
+        return _with_public_means(self.function, options, self.is_entry)
+
+    def __call__(self, *arguments: Any) -> Any:
+        if _interpreter.is_running and not self.reorders:
+            return self.function(*arguments)
+        if not self._is_compiled:
+            if self._should_interpret(arguments):
+                return self._interpret(arguments)
+            self._is_compiled = True
+        return self.compiled(*arguments)
+
+    def _should_interpret(self, arguments: tuple[Any, ...]) -> bool:
+        if numba.config.DISABLE_JIT and self.reorders:  # type: ignore[attr-defined]
+            raise InputError("this method needs compiled code, which NUMBA_DISABLE_JIT turns off; unset it")
+        if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+            return True
+        if self.reorders or _Interpreter.seconds >= INTERPRETED_SECONDS:
+            return False
+        is_at_hand = self.compiled.signatures or (cache is not None and cache.holds_code(self.compiled))
+        return not is_at_hand and entries_in(arguments) <= INTERPRETED_ENTRIES
+
+    def _interpret(self, arguments: tuple[Any, ...]) -> Any:
+        began, _interpreter.is_running = time.perf_counter(), True
+        try:
+            with clock.stopped(not numba.config.DISABLE_JIT), np.errstate(all="ignore"):  # type: ignore[attr-defined]
+                return self.function(*arguments)
+        finally:
+            _interpreter.is_running = False
+            _Interpreter.seconds += time.perf_counter() - began
 
 
-event.register("numba:compile", _Timer())
+def _with_public_means(function: Callable[..., Any], options: dict[str, Any], is_entry: bool) -> Any:
+    try:
+        return numba.njit(cache=is_entry, **options)(function)
+    except RuntimeError:  # no folder is writable
+        clock.is_cached = False
+        return numba.njit(**options)(function)
 
 
-def _count_ones(typing_context: Any, word: Any) -> Any:
-    return types.int64(types.uint64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+@typeof_impl.register(Kernel)
+def _typeof(value: Kernel, context: Any) -> Any:
+    return numba.typeof(value.compiled)
 
 
-def _count_trailing_zeros(typing_context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
-
-    return types.int64(types.uint64), generate
+def _decorator(**kind: bool) -> Callable[[Function], Function]:
+    return lambda function: cast(Function, Kernel(function, **kind))
 
 
-# Single instructions on a 64-bit word, for use inside kernels.
-popcount: Any = intrinsic(_count_ones)
-trailing_zeros: Any = intrinsic(_count_trailing_zeros)
-# Inside kernels: mixing an unsigned index with an int would give a float.
+# A kernel is called from Python, and releases the GIL. Only kernels can call a routine.
+kernel = _decorator(is_entry=True, allocates=True, reorders=False)
+routine = _decorator(is_entry=False, allocates=True, reorders=False)
+# Lean ones make no arrays, so they need not count references.
+lean_kernel = _decorator(is_entry=True, allocates=False, reorders=False)
+lean_routine = _decorator(is_entry=False, allocates=False, reorders=False)
+vector_kernel = _decorator(is_entry=True, allocates=True, reorders=True)
+vector_routine = _decorator(is_entry=False, allocates=False, reorders=True)
+
+
+def popcount(word: Any) -> int:
+    return int(word).bit_count()
+
+
+def trailing_zeros(word: Any) -> int:
+    return (int(word) & -int(word)).bit_length() - 1
+
+
+def leading_zeros(word: Any) -> int:
+    return 64 - int(word).bit_length()
+
+
+def _compile_as_instruction(function: Callable[[Any], int], emit: Callable[[Any, Any, Any], Any]) -> None:
+    type_callable(function)(lambda context: lambda word: types.int64 if word == types.uint64 else None)
+    lower_builtin(function, types.uint64)(
+        lambda context, builder, _, words: emit(builder, words[0], context.get_constant(types.boolean, False))
+    )
+
+
+_compile_as_instruction(popcount, lambda builder, word, _: builder.ctpop(word))
+_compile_as_instruction(trailing_zeros, lambda builder, word, flag: builder.cttz(word, flag))
+_compile_as_instruction(leading_zeros, lambda builder, word, flag: builder.ctlz(word, flag))
+
+# Inside kernels: mixing an unsigned index with an int would give a float, and a signed index is tested for its sign.
 signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint64)

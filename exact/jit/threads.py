@@ -2,16 +2,14 @@
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
-
-from exact.run import Run
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 ENTRIES_BETWEEN_CHECKS = 2e7  # matrix entries that a kernel may visit before the clock is read again
-_WORTH_THREADS = 1e-3  # seconds
+_WORTH_THREADS, _GLANCE = 1e-3, 0.1  # seconds
 
 
 def cores() -> int:
@@ -21,14 +19,22 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def must_stop(run: Run) -> bool:
-    return run.interrupted or run.remaining <= 0
+def spread(
+    function: Callable[[Job], Result],
+    jobs: Sequence[Job],
+    seconds: float,
+    lanes: int | None = None,
+    meanwhile: Callable[[], None] | None = None,
+) -> list[Result]:
+    """``function`` of each job, in order. ``seconds`` estimates the whole work.
 
-
-def spread(function: Callable[[Job], Result], jobs: Sequence[Job], seconds: float) -> list[Result]:
-    """``function`` of each job, in order. ``seconds`` estimates the whole work."""
-    workers = min(cores(), len(jobs))
-    if workers < 2 or seconds < _WORTH_THREADS:
+    ``meanwhile`` is called now and then on the caller's thread.
+    """
+    workers = min(lanes or cores(), len(jobs))
+    if (workers < 2 and meanwhile is None) or seconds < _WORTH_THREADS:
         return [function(job) for job in jobs]
-    with ThreadPoolExecutor(workers) as pool:
-        return list(pool.map(function, jobs))
+    with ThreadPoolExecutor(max(workers, 1)) as pool:
+        futures = [pool.submit(function, job) for job in jobs]
+        while meanwhile and wait(futures, _GLANCE).not_done:
+            meanwhile()
+        return [future.result() for future in futures]

@@ -26,7 +26,7 @@ class Cone:
     A generator is *open* until the caller gives it a score. Its index is valid until the next cut.
     """
 
-    def __init__(self, halfspaces: np.ndarray, gauge: np.ndarray, tolerance: float = ON_PLANE) -> None:
+    def __init__(self, halfspaces: np.ndarray, gauge: np.ndarray, tolerance: float = ON_PLANE, room: int = 256) -> None:
         d = len(halfspaces)
         self.tolerance = tolerance
         rays = np.linalg.inv(halfspaces).T
@@ -35,7 +35,7 @@ class Cone:
         others = np.array([[j for j in range(d) if j != i] for i in range(d)], np.int32).ravel()
         offsets = np.arange(d + 1) * (d - 1)
         links = (offsets, others) if d <= MOST_LINKED_DIMENSION else (0 * offsets, others[:0])
-        spare = np.array([256, 256 * d, 256 * d])
+        spare = np.array([room, room * d, room * d])
         self.graph = _assemble(
             rays, np.full(d, np.inf), np.arange(d), (offsets, others), links, halfspaces, gauge, spare
         )
@@ -68,7 +68,7 @@ class Cone:
         """Score the generator that ``next_open`` gave."""
         kernels.close_top(self.graph, score)
 
-    def reopen(self, threshold: float) -> None:
+    def reopen(self, threshold: float | np.ndarray) -> None:
         """Open exactly the generators whose score exceeds ``threshold``."""
         living = self._living()
         doubtful = living[self.graph.score[living] > threshold]
@@ -86,6 +86,13 @@ class Cone:
         while not kernels.cut(self.graph, np.array(normal, dtype=float), violator, self.tolerance):
             violator = int(self.make_room()[violator])
         return True
+
+    def cut_in_turn(self, normals: np.ndarray) -> np.ndarray:
+        """Like ``cut`` for each row, and quick where each cuts near the one before. Returns a mask of those added."""
+        has_cut, done = np.zeros(len(normals), bool), 0
+        while (done := kernels.cut_in_turn(self.graph, normals, done, self.tolerance, has_cut)) < len(normals):
+            self.make_room()
+        return has_cut
 
     def incidence(self) -> tuple[np.ndarray, np.ndarray]:
         """Offsets and items, as in CSR, of the halfspaces on which each generator lies."""
@@ -136,7 +143,7 @@ def _assemble(
 ) -> Graph:
     """A graph of living generators, with room for twice as many again and ``spare`` generators, items and links."""
     count = len(coordinates)
-    room, constraint_room = 3 * count + spare[0], 2 * len(halfspaces) + 256
+    room, constraint_room = 3 * count + spare[0], 3 * len(halfspaces) + spare[0] // 2
 
     def padded(values: np.ndarray, length: int, dtype: type) -> np.ndarray:
         array: np.ndarray = np.zeros((length, *values.shape[1:]), dtype)
@@ -155,8 +162,8 @@ def _assemble(
     used = np.zeros(ALIVE + 1, np.int64)
     used[[GENERATORS, ALIVE]] = count
     used[[TIGHT, LINKS, CONSTRAINTS, OPEN]] = len(tight[1]), len(links[1]), len(halfspaces), len(waiting)
-    return Graph._make(
-        [
+    return Graph(
+        *[
             padded(coordinates, room, float),
             np.arange(room) < count,
             padded(scores, room, float),

@@ -5,19 +5,22 @@ In many dimensions most generators lie on each cut and their edges are dear to k
 edges, and a cut finds just those of the removed generators, from incidence bitsets.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from exact.jit.compile import kernel, lean_kernel, lean_routine, routine
+from exact.jit.bundles import Bundle
+from exact.jit.compile import kernel, lean_kernel, lean_routine, routine, signed
 from exact.polyhedra.adjacency import adjacent_pairs, doubled
+from exact.tolerances import NEW_VERTEX
 
 # Places in ``Graph.used``. The first four count what is taken of each array; the WANT ones what a refused cut needs.
 GENERATORS, TIGHT, LINKS, CONSTRAINTS, WANT_GENERATORS, WANT_TIGHT, WANT_LINKS, OPEN, STAMP, ALIVE = range(10)
 MOST_LINKED_DIMENSION = 12
 
 
-class Graph(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Graph(Bundle):
     """Generators with their tight constraints and their neighbours, each list a slice of a pool."""
 
     coordinates: np.ndarray
@@ -100,6 +103,38 @@ def cut(graph: Graph, normal: np.ndarray, seed: int, tolerance: float) -> bool:
     used[CONSTRAINTS] += 1
     used[ALIVE] += n_new - len(removed)
     return True
+
+
+@lean_routine
+def _lowest(graph: Graph, normal: np.ndarray) -> tuple[int, float]:
+    """The generator with the least ``normal @ z``, and that: downhill from the newest, or by a scan without edges."""
+    linked, coordinates = len(normal) <= MOST_LINKED_DIMENSION, graph.coordinates
+    best, least = graph.used[GENERATORS] - 1, np.inf
+    while not graph.alive[best]:
+        best -= 1
+    here = -1
+    while here != best:
+        here, first = best, graph.link_start[best]
+        for p in range(-1, graph.link_count[here] if linked else graph.used[GENERATORS]):
+            v = here if p < 0 else signed(graph.links[first + p]) if linked else p
+            level = 0.0
+            for k in range(len(normal)):
+                level += normal[k] * coordinates[v, k]
+            if level < least and graph.alive[v]:
+                best, least = v, level
+    return best, least
+
+
+@kernel
+def cut_in_turn(graph: Graph, normals: np.ndarray, first: int, tolerance: float, has_cut: np.ndarray) -> int:
+    """Cut by each row from ``first`` on that removes something. Returns the row for which room ran out, or the end."""
+    for row in range(first, len(normals)):
+        seed, height = _lowest(graph, normals[row])
+        if height < -NEW_VERTEX:
+            if not cut(graph, normals[row], seed, tolerance):
+                return row
+            has_cut[row] = True
+    return len(normals)
 
 
 @routine
@@ -242,8 +277,8 @@ def _keep_on_face(graph: Graph, v: int, degree: int, tolerance: float) -> None:
             links[first + kept] = links[p]
             kept += 1
     graph.link_count[v] = kept
-    _reserve(links, graph.link_start, graph.link_count, graph.link_room, v, degree, graph.used, LINKS)
-    _reserve(graph.tight, graph.tight_start, graph.tight_count, graph.tight_room, v, 1, graph.used, TIGHT)
+    _reserve(links, graph.link_start, graph.link_count, graph.link_room, v, degree, graph.used, signed(LINKS))
+    _reserve(graph.tight, graph.tight_start, graph.tight_count, graph.tight_room, v, 1, graph.used, signed(TIGHT))
     graph.tight[graph.tight_start[v] + graph.tight_count[v]] = graph.used[CONSTRAINTS]
     graph.tight_count[v] += 1
 

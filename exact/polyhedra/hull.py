@@ -6,6 +6,8 @@ from exact.outcomes.points import by_first_objective
 from exact.polyhedra.cone import Cone, independent_rows
 from exact.tolerances import ON_PLANE
 
+_ROOM = 2048  # facets, before the arrays must first grow
+
 
 class UpperHull(Cone):
     """Held as its polar cone: a generator ``(w, b)`` is a facet ``w @ y >= b`` with ``sum(w) = 1``.
@@ -16,7 +18,7 @@ class UpperHull(Cone):
 
     def __init__(self, point: np.ndarray, tolerance: float = ON_PLANE) -> None:
         q = len(point)
-        super().__init__(np.vstack([np.eye(q, q + 1), np.r_[point, -1]]), np.r_[np.ones(q), 0], tolerance)
+        super().__init__(np.vstack([np.eye(q, q + 1), np.r_[point, -1]]), np.r_[np.ones(q), 0], tolerance, _ROOM)
         self.graph.coordinates[: q + 1, :q] = np.eye(q + 1, q)  # exact zeros, where inversion leaves dust
         self.graph.score[q] = 0
         self.reopen(0)

@@ -1,6 +1,7 @@
 """The plain, scaled minimisation that every method sees, and the way back to the user's units."""
 
 import copy
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -9,12 +10,16 @@ import scipy.sparse as sp
 
 from exact.errors import InputError
 from exact.lp.highs import HighsLP
-from exact.model import MOLP, has_cone
+from exact.model import MOLP, has_cone, row_sizes
+from exact.presolve.origin import measured_from, origin_at_bounds
+from exact.presolve.postsolve import Postsolve
+from exact.presolve.reductions import Contradiction, Reducer
 from exact.presolve.scaling import balancing_bits, power_of_two, scale_factors
 from exact.run import Run
 from exact.tolerances import DROPPED
 
 _CANCELLED = 100 * DROPPED
+_WORTH_PRESOLVE = 300  # rows and columns; a smaller model is solved sooner than it is reduced
 
 
 class StandardForm:
@@ -22,13 +27,18 @@ class StandardForm:
 
     The user's objective values are ``to_user @ (C x) + shift``. An ordering cone becomes the orthant: some of its
     generators are the new axes, and each other one is an extra non-negative variable that costs that generator.
+    The variables are measured from ``origin``: zero, unless they lie far from it and move little.
     """
 
-    def __init__(self, problem: MOLP) -> None:
+    def __init__(self, problem: MOLP, origin: np.ndarray | None = None) -> None:
         self.problem = problem
-        self.row_scale, self.column_scale = scale_factors(problem)
+        self.origin = origin_at_bounds(problem) if origin is None else origin
+        centred = measured_from(problem, self.origin)
+        self.row_scale, self.column_scale = scale_factors(centred)
+        self.row_units = row_sizes(problem.A) * self.row_scale  # what a violation of 1 in the user's model is here
+        self.postsolve = Postsolve()
         fixed = problem.lower == problem.upper
-        self.shift = problem.offset + problem.C[:, fixed] @ problem.lower[fixed]
+        self.shift = centred.offset + problem.C[:, fixed] @ centred.lower[fixed]
         axes, inverse, spare = _cone_axes(problem)
         C = problem.signs[:, None] * problem.C * np.where(fixed, 0, self.column_scale)
         C = _without_dust(inverse @ C, abs(inverse) @ abs(C))
@@ -42,9 +52,9 @@ class StandardForm:
         A = problem.A
         data = A.data * np.repeat(self.row_scale, np.diff(A.indptr)) * self.column_scale[A.indices]
         self.A = sp.csr_array((data, A.indices.copy(), A.indptr.copy()), shape=(A.shape[0], A.shape[1] + extra))
-        self.row_lower, self.row_upper = problem.row_lower * self.row_scale, problem.row_upper * self.row_scale
-        self.lower = np.r_[problem.lower / self.column_scale, np.zeros(extra)]
-        self.upper = np.r_[problem.upper / self.column_scale, np.full(extra, np.inf)]
+        self.row_lower, self.row_upper = centred.row_lower * self.row_scale, centred.row_upper * self.row_scale
+        self.lower = np.r_[centred.lower / self.column_scale, np.zeros(extra)]
+        self.upper = np.r_[centred.upper / self.column_scale, np.full(extra, np.inf)]
 
     def highs(self, run: Run | None = None) -> HighsLP:
         """The feasible set in HiGHS, with no cost yet."""
@@ -53,27 +63,49 @@ class StandardForm:
     @cached_property
     def compact(self) -> "StandardForm":
         """The same problem without free rows, and with rows of one entry turned into bounds."""
-        single = np.flatnonzero(np.diff(self.A.indptr) == 1)
-        columns, entries = self.A.indices[self.A.indptr[single]], self.A.data[self.A.indptr[single]]
-        ends = self.row_lower[single] / entries, self.row_upper[single] / entries
-        form = copy.copy(self)
-        form.lower, form.upper = self.lower.copy(), self.upper.copy()
-        np.maximum.at(form.lower, columns, np.where(entries > 0, *ends))
-        np.minimum.at(form.upper, columns, np.where(entries < 0, *ends))
-        if (form.lower > form.upper).any():  # whether by rounding or in earnest is for an LP to say
+        return self._after(Reducer.drop_trivial_rows)
+
+    @cached_property
+    def reduced(self) -> "StandardForm":
+        """A smaller problem with the same front. Its variables are its own: ``original`` gives the user's."""
+        return self.presolved() if sum(self.A.shape) >= _WORTH_PRESOLVE else self.compact
+
+    def presolved(self) -> "StandardForm":
+        return self._after(Reducer.reduce)
+
+    def _after(self, reduce: Callable[[Reducer], None]) -> "StandardForm":
+        reducer = Reducer(self.C, self.A, self.row_lower, self.row_upper, self.lower, self.upper)
+        try:
+            reduce(reducer)
+        except Contradiction:
             return self
-        kept = np.setdiff1d(np.flatnonzero(np.isfinite(self.row_lower) | np.isfinite(self.row_upper)), single)
-        form.A, form.row_scale = self.A[kept], self.row_scale[kept]
-        form.row_lower, form.row_upper = self.row_lower[kept], self.row_upper[kept]
+        form = copy.copy(self)
+        for name in ("C", "A", "row_lower", "row_upper", "lower", "upper", "postsolve"):
+            setattr(form, name, getattr(reducer, name))
+        form.C, form.row_scale = np.ascontiguousarray(form.C), self.row_scale[reducer.rows]
+        form.row_units = self.row_units[reducer.rows]
+        form.shift = self.user_outcomes(reducer.constant)
+        vars(form).update(compact=form, reduced=form)
         return form
 
+    @property
+    def objective_scale(self) -> np.ndarray:
+        """The user's objectives, minimised, are these times ``C x`` plus a constant; for models without a cone."""
+        return abs(np.diag(self.to_user))
+
+    def minimised_bound(self, row: np.ndarray) -> np.ndarray:
+        """``(w, b)``, meaning ``w @ C x >= b``, as a bound on the user's values times their signs."""
+        weights = row[:-1] / self.objective_scale
+        return np.append(weights, row[-1] + weights @ (self.shift * self.problem.signs))
+
     def original(self, X: np.ndarray) -> np.ndarray:
-        """Points in the user's units."""
-        return X[..., : len(self.column_scale)] * self.column_scale
+        """Points in the user's terms."""
+        X = self.postsolve.restore(X)[..., : len(self.column_scale)] * self.column_scale
+        return X + self.origin if self.origin.any() else X
 
     def scaled(self, X: np.ndarray) -> np.ndarray:
-        """The user's points in these units; for models without a cone."""
-        return X / self.column_scale
+        """The user's points in these terms; for models without a cone."""
+        return self.postsolve.reduce((X - self.origin) / self.column_scale)
 
     def user_outcomes(self, Y: np.ndarray) -> np.ndarray:
         return Y @ self.to_user.T + self.shift
@@ -90,10 +122,6 @@ class StandardForm:
         """Rows ``(w, b)``, meaning ``w @ C x >= b``, as rows ``(a, b)`` meaning ``a @ F >= b`` with ``|a|_1 = 1``."""
         normals = rows[:, :-1] @ self.from_user
         return np.c_[normals, rows[:, -1] + normals @ self.shift] / abs(normals).sum(axis=1, keepdims=True) + 0.0
-
-    def user_scale(self, ranges: np.ndarray) -> np.ndarray:
-        """Ranges of these objectives as ``Front.scale``."""
-        return self.problem.signs * (self.to_user @ ranges)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "StandardForm":
         return self

@@ -2,6 +2,8 @@
 
 # The promise on results: a bound's violation, or a row's divided by its largest coefficient when that exceeds 1.
 FEASIBILITY = 1e-6
+# A larger violation than that is refined away if it is at most this share of the point's largest value.
+REFINABLE = 1e-7
 # Bounds of this size or more mean "no bound", as in MPS files and HiGHS.
 INFINITE_BOUND = 1e20
 
@@ -24,6 +26,8 @@ ON_PLANE = 1e-10
 # The compiled simplex.
 REDUCED_COST = 1e-11  # a smaller improvement, relative to the largest weight, is none
 NOISE_RAY = 1e-9  # a ray that improves less than this is rounding noise
+NEGLIGIBLE_GAIN = 1e-10  # a reduced cost times how far its variable can move, relative to a typical cost
+COLUMN_NOISE = 1e-13  # the error in a tableau's column, relative to its largest entry
 HARRIS = 1e-11  # how far a step may overshoot a bound for the sake of a larger pivot
 LEAST_PIVOT = 1e-9
 SINGULAR = 1e-11  # the least pivot in a factorisation
@@ -50,3 +54,14 @@ LIMIT_MET = 1e-9  # a plan may pass a limit by this much
 TIED = 1e-10  # plans this close in one objective are told apart by the others
 WHOLE_GAP = 1e-5  # a complete front may state this gap, which MILP tolerances leave
 NUDGE = 1e-7  # a limit is moved this far to step off a corner before its rate is read
+# Presolve.
+CANCELLED = 1e-14  # a sum that is this share of its terms is zero
+
+# The barrier method.
+BARRIER_GAP = 1e-8  # between the primal and the dual cost, as a share of the cost's terms
+ROUGH_BARRIER_GAP = 1e-6  # accepted where rounding prevents that; the bound then says so
+INTERIOR_MARGIN = 1e-7  # more than an interior point's infeasibility can gain it
+TIE_TILT = 1e-5  # the weight by which an interior method breaks ties, which it can resolve only this finely
+BARRIER_RIDGE = 1e-12  # on the diagonal of the normal equations
+FREE_RIDGE = 1e-10  # stands for the barrier of a variable that has no bound
+LOST_PIVOT = 1e-14  # a pivot that elimination shrinks to this share is rounding

@@ -37,9 +37,19 @@ def implied_bounds(form: StandardForm) -> tuple[np.ndarray, np.ndarray]:
 
 def finite_box(form: StandardForm, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The given bounds, with each side still open closed by a guess from the size of the model's numbers."""
-    numbers = abs(np.r_[form.row_lower, form.row_upper, form.lower, form.upper, 1])
-    reach = _GUESS * numbers[np.isfinite(numbers)].max()
+    reach = _guessed_reach(form)
     return (
         np.where(np.isfinite(lower), lower, np.minimum(upper, 0) - reach),
         np.where(np.isfinite(upper), upper, np.maximum(lower, 0) + reach),
     )
+
+
+def reaches(form: StandardForm) -> np.ndarray:
+    """How far each variable and then each row may move: between its sides, or a guess where one is open."""
+    widths = np.r_[form.upper - form.lower, form.row_upper - form.row_lower]
+    return np.where(np.isfinite(widths), widths, _guessed_reach(form))
+
+
+def _guessed_reach(form: StandardForm) -> float:
+    numbers = abs(np.r_[form.row_lower, form.row_upper, form.lower, form.upper, 1])
+    return _GUESS * float(numbers[np.isfinite(numbers)].max())

@@ -14,6 +14,12 @@ def power_of_two(values: np.ndarray) -> np.ndarray:
     return np.exp2(np.round(np.log2(np.where(values > 0, values, 1.0))))
 
 
+def typical_costs(C: np.ndarray) -> np.ndarray:
+    """The lower quartile of each objective's nonzero magnitudes, which penalties do not move; 1 where it has none."""
+    sizes = [np.sort(abs(costs[costs != 0])) for costs in C]
+    return np.array([size[len(size) // 4] if len(size) else 1.0 for size in sizes])
+
+
 def scale_factors(problem: MOLP) -> tuple[np.ndarray, np.ndarray]:
     """Row factors ``r`` and column factors ``c`` such that ``r[:, None] * A * c`` and ``x / c`` are near 1.
 

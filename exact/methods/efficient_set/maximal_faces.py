@@ -122,10 +122,11 @@ class _Image:
         on_face = (values <= values.min(axis=0) + NEW_VERTEX).all(axis=1)
         vertices, rays = front.extreme_points[on_face], front.edge_directions[on_face[front.edge_points]]
         costs = self.normals[list(facets)].sum(axis=0) @ self.to_unit
-        sizes = abs(form.scaled(rays)).max(axis=1) * (abs(costs) @ abs(form.problem.C) @ form.column_scale)
+        sizes = abs(rays / form.column_scale).max(axis=1) * (abs(costs) @ abs(form.problem.C) @ form.column_scale)
         rays = rays[rays @ (costs @ form.problem.C) <= NEW_VERTEX * sizes]
-        directions = form.scaled(rays) / abs(form.scaled(rays)).max(axis=1, keepdims=True)
-        spans = form.scaled(vertices - vertices[0]) / max(abs(form.scaled(vertices)).max(), 1)
+        directions = rays / form.column_scale
+        directions /= abs(directions).max(axis=1, keepdims=True)
+        spans = (vertices - vertices[0]) / form.column_scale / max(abs(form.scaled(vertices)).max(), 1)
         dimension = _rank(np.vstack([spans, directions]))
         return Face(vertices, rays[distinct_rows(directions + 2)], dimension, self._user_weights(facets))
 

@@ -173,7 +173,7 @@ class EfficientSet:
         sides = np.reshape(self.bases, (-1, n + m))
         upper = np.r_[np.full(n, AT_UPPER), np.full(m, AT_LOWER)]  # a row's variable is minus its activity
         codes = np.select([sides == BASIC, sides == FREE, sides == FIXED, sides == upper], [0, 2, -1, 1], -1)
-        directions = self.form.original(np.reshape(list(self._edges.values()), (-1, n)))
+        directions = np.reshape(list(self._edges.values()), (-1, n)) * self.form.column_scale
         return {
             "extreme_points": self.form.original(points),
             "bases": codes,

@@ -7,6 +7,7 @@ the others. Accepts any continuous problem whose objectives each have an optimum
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -85,12 +86,12 @@ class Walk:
         payoff = survey.X @ form.C.T
         self.ideal, self.nadir, self.ranges = payoff.min(axis=0), payoff.max(axis=0), unit_of(form, survey.X)
         self.losses = DEFAULT_LOSS * self.ranges if losses is None else losses * abs(form.from_user.diagonal())
-        concessions = self.ranges * weights.max() / weights
+        concessions = self.concessions = self.ranges * weights.max() / weights
         self.shortfall = attainable_shortfall(form.C, self.ideal, concessions, run)
         self.start = utopian_point(deviation, self.ideal + self.shortfall * concessions, run)  # step 3
         self.delta = step_length(form.C / form.column_scale, self.losses)  # step 4
         if losses is None:  # formula (8) is cautious, and would mean hundreds of questions that no one asked for
-            way = np.linalg.norm(form.original(self.start - survey.X.mean(axis=0)))
+            way = np.linalg.norm((self.start - survey.X.mean(axis=0)) * form.column_scale)
             self.delta = max(self.delta, DEFAULT_LOSS * float(way))
         self.balls = BallSteps(deviation, self.delta, run) if sum(form.A.shape) <= LARGEST_FOR_BALLS else None
         self.targets = Targets(form, self.losses, concessions, run)
@@ -100,16 +101,15 @@ class Walk:
             # The stand-in decision maker concedes no more than it must, in inverse proportion to the weights.
             self.feasible, self.limits = self.targets.concede(self.ideal)
         self.path = [self.start]
+        self.holds = np.zeros(len(weights))  # how often the decision maker has held each objective
         self.took_chords = False
         self._steps: dict[tuple[Any, ...], Step] = {}  # so that an undo returns to the very same points
 
     def search(self) -> None:
-        self.path = [self.start]
+        self.path, self.holds = [self.start], np.zeros(len(self.ideal))
         if self._approach():
             self._improve()
-        # Whatever is left after "stop", and rounding: the last LP proves the point efficient.
-        x, _ = self.targets.concede(self.form.C @ self.path[-1])
-        self.feasible = self.targets.best(1 / self.ranges, self.form.C @ x)
+        self.feasible = self._finish()
         if np.allclose(self.feasible, self.path[-1], rtol=FEASIBILITY, atol=FEASIBILITY):
             self.path.pop()
         self.path.append(self.feasible)
@@ -121,6 +121,22 @@ class Walk:
             "The run was stopped, so this is a feasible point met on the way.": self.run.stop_status,
         }
         return " ".join(remark for remark, applies in remarks.items() if applies)
+
+    def _finish(self) -> np.ndarray:
+        """The efficient point that stopping here gives. An objective concedes the less, the more often it was held."""
+        key = (*self.holds, hash(self.path[-1].tobytes()))
+        if key not in self._steps:
+            targets, levels = self.targets, self.form.C @ self.path[-1]
+            if self.holds.any() and not self._is_feasible(self.path[-1]):
+                targets = Targets(self.form, self.losses, self.concessions / (1 + self.holds), self.run)
+                levels = np.maximum(levels, self.ideal)
+            x, _ = targets.concede(levels)
+            self._steps[key] = targets.best(1 / self.ranges, self.form.C @ x), True
+        return self._steps[key][0]
+
+    def _is_attainable(self, x: np.ndarray) -> bool:
+        y = self.form.C @ x
+        return self._is_feasible(x) or bool((self.targets.concede(y)[1] <= y + FEASIBILITY * self.ranges).all())
 
     def _approach(self) -> bool:
         """Steps 5 to 8. False if the decision maker stops."""
@@ -153,10 +169,11 @@ class Walk:
         discontent = self.weights * (np.round((y - self.ideal) / self.ranges, 6) + FEASIBILITY)  # ties go by weight
         choice: int | None = int(discontent[objectives].argmax())
         if self.dialogue.attended and len(objectives) > 1:
+            offers = [self._remembered(step, k)[0] for k in objectives]
             question = Question(
                 text,
                 tuple(form.problem.objective_names[k] for k in objectives),
-                outcomes=form.user_outcomes(np.array([form.C @ self._remembered(step, k)[0] for k in objectives])),
+                outcomes=form.user_outcomes(np.array(offers) @ form.C.T),
                 current=form.user_outcomes(y),
                 default=choice,
                 ideal=form.user_outcomes(self.ideal),
@@ -164,7 +181,17 @@ class Walk:
                 nadir_estimated=len(y) > 2,
                 may_stay=False,
             )
+            if self.dialogue.ask is not None:  # a script or a utility function would not look
+                self.feasible = self._finish()
+                question = replace(
+                    question,
+                    attainable=tuple(map(self._is_attainable, offers)),
+                    current_attainable=self._is_attainable(self.path[-1]),
+                    if_stopped=form.user_outcomes(form.C @ self.feasible),
+                )
             choice = self.dialogue.choose(question)
+            if choice is not None and step == self._hold:
+                self.holds[choice] += 1
         return None if choice is None else self._remembered(step, objectives[choice])
 
     def _hold(self, objective: int) -> Step:

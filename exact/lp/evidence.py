@@ -3,11 +3,13 @@
 import numpy as np
 import scipy.sparse as sp
 
-from exact.tolerances import LP_DUAL, LP_PRIMAL
+from exact.tolerances import CANCELLED, LP_DUAL, LP_PRIMAL
 
 _PRIMAL = 100 * LP_PRIMAL
 _DUAL = 1000 * LP_DUAL
 _TERM_SHARE = 1e-3  # a sum's allowance grows by this share of the size of its terms
+
+Box = tuple[np.ndarray, np.ndarray]
 
 
 class Evidence:
@@ -40,6 +42,27 @@ class Evidence:
             _PRIMAL * (1 + _TERM_SHARE * (self._magnitudes @ abs(x))),
             zero + _DUAL * _TERM_SHARE * (abs(y) @ self._magnitudes),
         )
+
+    def shows_feasible(self, x: np.ndarray) -> bool:
+        activity = self._A @ x
+        excess = np.maximum(self._sides[0] - activity, activity - self._sides[1])
+        return bool((excess <= _PRIMAL * (1 + _TERM_SHARE * (self._magnitudes @ abs(x)))).all())
+
+    def shortfall(self, cost: np.ndarray, x: np.ndarray, y: np.ndarray, box: Box, grain: float) -> float:
+        """How much lower than at ``x`` the cost can be: each multiplier times how far it could move its variable.
+
+        This is weak duality, so it holds for any ``y``. ``box`` holds every feasible point, and ``grain`` is a typical
+        cost. Towards an open side a multiplier must be rounding, or nothing is proved.
+        """
+        row_lower, row_upper = self._sides[:2]
+        y = np.where(np.isfinite(np.where(y > 0, row_lower, row_upper)), y, 0)
+        activity, reduced = self._A @ x, cost - self._transposed @ y
+        terms = abs(cost) + abs(y) @ self._magnitudes
+        room = np.where(reduced > 0, x - box[0], box[1] - x)
+        room = np.where(np.isinf(room) & (abs(reduced) <= 10 * LP_DUAL * (terms + grain)), 1 + abs(x), room)
+        real = abs(reduced) > CANCELLED * terms
+        beyond_sides = activity - np.where(y > 0, row_lower, np.where(y < 0, row_upper, activity))
+        return float((abs(reduced[real]) * room[real]).sum() + (y * beyond_sides).sum())
 
     def has_crossed_sides(self) -> bool:
         row_lower, row_upper, lower, upper = self._sides

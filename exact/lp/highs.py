@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from exact import tolerances
 from exact.errors import SolverFailure
 from exact.lp.evidence import Evidence
+from exact.lp.guest import new_highs, run_highs
 from exact.run import Run
 
 
@@ -28,14 +29,19 @@ _VERDICTS = {
 }
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _OPTIONS: dict[str, Any] = {
-    "output_flag": False,
     "primal_feasibility_tolerance": tolerances.LP_PRIMAL,
     "dual_feasibility_tolerance": tolerances.LP_DUAL,
     "small_matrix_value": 1e-12,  # the least that HiGHS allows; it drops smaller coefficients
     "presolve": "off",  # it helps only the first of many solves, and hides whether an LP is unbounded or infeasible
     "solver": "choose",
+    "run_crossover": "on",
     "ipm_iteration_limit": 1000,
     "simplex_strategy": _DUAL_SIMPLEX,
+}
+_NO_CROSSOVER: dict[str, Any] = {
+    "run_crossover": "off",
+    "primal_feasibility_tolerance": 10 * tolerances.LP_PRIMAL,  # an interior point seldom gets closer
+    "dual_feasibility_tolerance": 10 * tolerances.LP_PRIMAL,
 }
 # Tried in turn from a cold start.
 _RETRIES: tuple[dict[str, Any], ...] = (
@@ -75,9 +81,10 @@ class HighsLP:
         self.x = np.zeros(n)
         self._columns = np.arange(n, dtype=np.int32)
         self.row_duals = np.zeros(m)  # the reduced costs are cost - A.T @ row_duals: positive at a row's lower side
-        self._evidence = Evidence(self.A, self.row_lower, self.row_upper, self.lower, self.upper)
+        self.evidence = Evidence(self.A, self.row_lower, self.row_upper, self.lower, self.upper)
         self._only_cost_changed = False
-        self._highs: Any = highspy.Highs()  # its type stubs lag behind its methods
+        self.pivot_work = 1e-9 * (3 * self.A.nnz + 200 * m + 1000)
+        self._highs = new_highs()
         self._set_options(_OPTIONS)
         _accepted(self._highs.addVars(n, self.lower, self.upper))
         starts, columns = self.A.indptr[:-1].astype(np.int32), self.A.indices.astype(np.int32)
@@ -102,14 +109,24 @@ class HighsLP:
         _accepted(self._highs.changeColsBounds(len(index), index, self.lower[index], self.upper[index]))
         self._only_cost_changed = False
 
-    def solve(self) -> Verdict:
-        """Optimise. After ``OPTIMAL``, ``x``, ``value`` and ``row_duals`` hold the answer."""
+    def forget(self) -> None:
+        """Drop the basis, so that the next answer depends on the LP alone."""
+        self._highs.clearSolver()
+        self._only_cost_changed = False
+
+    def solve(self, afresh: str | None = None) -> Verdict:
+        """Optimise. After ``OPTIMAL``, ``x``, ``value`` and ``row_duals`` hold the answer.
+
+        ``afresh`` names a solver of HiGHS's, to be run after its presolve and not from the last basis.
+        """
         self.run.counts["lp_solves"] += 1
         # The last basis stays primal feasible under a new cost, and dual feasible under new bounds.
-        warm = {"simplex_strategy": _PRIMAL_SIMPLEX} if self._only_cost_changed else {}
+        first: dict[str, Any] = {"simplex_strategy": _PRIMAL_SIMPLEX} if self._only_cost_changed else {}
+        if afresh:
+            first = {"presolve": "on", "solver": afresh}
         claims: list[Verdict | None] = []
-        for options in (warm, *_RETRIES):
-            if claims:
+        for options in (first, *_RETRIES):
+            if claims or afresh:
                 self._highs.clearSolver()
             verdict = self._attempt(options)
             if verdict is not None and (
@@ -121,6 +138,16 @@ class HighsLP:
                 return verdict
             claims.append(verdict)
         raise SolverFailure(f"HiGHS gave no reliable answer to an LP ({self._highs.getModelStatus().name}).")
+
+    def solve_without_basis(self, solver: str) -> bool:
+        """By an interior method with no crossover. Whether ``x`` is feasible; ``row_duals`` then bound its error."""
+        self._highs.clearSolver()
+        self._run({"presolve": "on", "solver": solver} | _NO_CROSSOVER)
+        solution = self._highs.getSolution()
+        if not (solution.value_valid and solution.dual_valid):
+            return False
+        self.x, self.row_duals = np.clip(solution.col_value, self.lower, self.upper), np.array(solution.row_dual)
+        return bool(np.isfinite(self.row_duals).all()) and self.evidence.shows_feasible(self.x)
 
     @property
     def value(self) -> float:
@@ -144,23 +171,27 @@ class HighsLP:
             raise SolverFailure("HiGHS called an LP unbounded, but it has no ray of descent.")
         return directions.x
 
-    def _attempt(self, options: dict[str, Any]) -> Verdict | None:
+    def _run(self, options: dict[str, Any]) -> Any:
         self.run.check()
         # HiGHS measures its limit against the time of all solves of this object.
         time_limit = self._highs.getRunTime() + max(self.run.remaining, 0)
-        pivot_work = 1e-9 * (3 * self.A.nnz + 200 * len(self.row_lower) + 1000)
         stall = _STALL_PIVOTS + _STALL_PIVOTS_PER_VARIABLE * sum(self.A.shape)
-        pivot_limit = int(min((self.run.work_limit - self.run.work) / pivot_work + 1, stall, highspy.kHighsIInf))
+        pivot_limit = int(min((self.run.work_limit - self.run.work) / self.pivot_work + 1, stall, highspy.kHighsIInf))
         self._set_options(options | {"time_limit": time_limit, "simplex_iteration_limit": pivot_limit})
-        self._highs.run()
+        run_highs(self._highs)
         self._set_options({name: _OPTIONS[name] for name in options})
         pivots = max(self._highs.getInfoValue("simplex_iteration_count")[1], 0)
         self.run.counts["pivots"] += pivots
-        self.run.work += (pivots + 20) * pivot_work
+        self.run.work += (pivots + 20) * self.pivot_work
+        if steps := max(self._highs.getInfoValue("ipm_iteration_count")[1], 0):
+            self.run.counts["interior_steps"] += steps
         status = self._highs.getModelStatus()
         if status in (_MODEL.kTimeLimit, _MODEL.kInterrupt, _MODEL.kIterationLimit):
             self.run.check(margin=CLOCK_MARGIN)
-        verdict = _VERDICTS.get(status)
+        return status
+
+    def _attempt(self, options: dict[str, Any]) -> Verdict | None:
+        verdict = _VERDICTS.get(self._run(options))
         if verdict is Verdict.INFEASIBLE and self.cost.any() and options.get("presolve"):
             return None  # presolve can call an unbounded LP infeasible
         if verdict is Verdict.UNBOUNDED and not self._cost_is_open():
@@ -168,7 +199,7 @@ class HighsLP:
         if verdict is Verdict.OPTIMAL:
             solution = self._highs.getSolution()
             x, y = np.clip(solution.col_value, self.lower, self.upper), np.array(solution.row_dual)
-            if not self._evidence.shows_optimal(self.cost, x, y):
+            if not self.evidence.shows_optimal(self.cost, x, y):
                 return None
             self.x, self.row_duals = x, y
         return verdict
@@ -178,10 +209,10 @@ class HighsLP:
         return bool(np.isinf(self.lower[self.cost > 0]).any() or np.isinf(self.upper[self.cost < 0]).any())
 
     def _is_proved_infeasible(self) -> bool:
-        if self._evidence.has_crossed_sides():
+        if self.evidence.has_crossed_sides():
             return True
         # Asked for a ray that it does not hold, HiGHS would solve another LP.
-        return self._highs.getDualRayExist()[1] and self._evidence.shows_infeasible(self._highs.getDualRay()[2])
+        return self._highs.getDualRayExist()[1] and self.evidence.shows_infeasible(self._highs.getDualRay()[2])
 
     def _set_options(self, options: dict[str, Any]) -> None:
         for name, value in options.items():

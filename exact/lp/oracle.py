@@ -1,21 +1,34 @@
 """The weighted-sum oracle: minimise ``w @ C x`` over one feasible set, for one ``w`` after another."""
 
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from exact.lp.evidence import Evidence
 from exact.lp.highs import Verdict
+from exact.presolve.implied_bounds import implied_bounds
+from exact.presolve.scaling import typical_costs
 from exact.run import Run
 from exact.standard import StandardForm
 from exact.tolerances import WEIGHT_FLOOR
 
 
 class Answer(NamedTuple):
-    """An optimal ``x``, or a ray of descent if the verdict is unbounded, with its image ``y = C x``."""
+    """An optimal ``x``, or a ray of descent if the verdict is unbounded, with its image ``y = C x``.
+
+    ``shortfall`` is proved by duality: no feasible point has a weighted sum lower than this one's by more.
+    """
 
     verdict: Verdict
     x: np.ndarray
     y: np.ndarray
+    shortfall: float = 0.0
+    is_vertex: bool = True  # false after an interior method
+
+    def bound(self, weights: np.ndarray) -> np.ndarray:
+        """A row ``(w, b)`` such that ``w @ C x >= b`` for all feasible ``x``."""
+        return np.append(weights, weights @ self.y - self.shortfall)
 
 
 class Oracle(Protocol):
@@ -23,20 +36,52 @@ class Oracle(Protocol):
         """Of equally good points, the best under ``tie_weights``: positive ones make the answer efficient."""
 
 
+class DualProof:
+    """Turns a solver's point and multipliers into an answer that claims no more than they prove."""
+
+    def __init__(self, form: StandardForm) -> None:
+        self.C, self.box, self.grain = form.C, implied_bounds(form), typical_costs(form.C)
+        self.evidence = Evidence(form.A, form.row_lower, form.row_upper, form.lower, form.upper)
+
+    def answer(self, weights: np.ndarray, x: np.ndarray, multipliers: np.ndarray) -> Answer:
+        shortfall = self.evidence.shortfall(weights @ self.C, x, multipliers, self.box, abs(weights) @ self.grain)
+        return Answer(Verdict.OPTIMAL, x, self.C @ x, max(shortfall, 0.0))
+
+
 class HighsOracle:
     """Each LP is solved by HiGHS from the previous basis."""
 
     def __init__(self, form: StandardForm, run: Run) -> None:
-        self.C = form.C
-        self.lp = form.highs(run)
+        self.form, self.lp = form, form.highs(run)
+
+    @cached_property
+    def proof(self) -> DualProof:
+        return DualProof(self.form)
 
     def minimize(self, weights: np.ndarray, tie_weights: np.ndarray | None = None) -> Answer:
         if tie_weights is not None and not weights.all():
             # The optimum of slightly tilted weights stays put under the true ones unless it is strictly worse.
-            self.minimize(weights + WEIGHT_FLOOR * tie_weights * abs(weights).max() / abs(tie_weights).max())
-        cost = weights @ self.C
+            self.solve(tilted(weights, tie_weights, WEIGHT_FLOOR))
+        return self.answer(self.solve(weights), weights)
+
+    def solve(self, weights: np.ndarray, afresh: str | None = None) -> Verdict:
+        self.set_weights(weights)
+        return self.lp.solve(afresh)
+
+    def set_weights(self, weights: np.ndarray) -> None:
+        cost = weights @ self.form.C
         # Where the objectives cancel, what is left is rounding noise and must not be magnified.
-        self.lp.set_cost(cost / max(abs(cost).max(), 1e-3 * abs(weights).max(), 1e-300))
-        verdict = self.lp.solve()
+        self._cost_unit = max(abs(cost).max(), 1e-3 * abs(weights).max(), 1e-300)
+        self.lp.set_cost(cost / self._cost_unit)
+
+    def answer(self, verdict: Verdict, weights: np.ndarray) -> Answer:
+        """Of the last solve."""
+        if verdict is Verdict.OPTIMAL:
+            return self.proof.answer(weights, self.lp.x, self.lp.row_duals * self._cost_unit)
         x = self.lp.descent_ray() if verdict is Verdict.UNBOUNDED else self.lp.x
-        return Answer(verdict, x, self.C @ x)
+        return Answer(verdict, x, self.form.C @ x)
+
+
+def tilted(weights: np.ndarray, towards: np.ndarray, share: float) -> np.ndarray:
+    """Weights moved by ``share`` of their size, as ``towards`` measures it."""
+    return weights + share * towards * abs(weights / towards).max()

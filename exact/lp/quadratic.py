@@ -1,13 +1,13 @@
 """Small problems with a Euclidean norm, by HiGHS's solver for convex quadratic programs."""
 
 from functools import cache
-from typing import Any
 
 import highspy
 import numpy as np
 import scipy.sparse as sp
 
 from exact.errors import SolverFailure
+from exact.lp.guest import new_highs, run_highs
 from exact.lp.highs import CLOCK_MARGIN
 from exact.run import Run
 
@@ -26,8 +26,7 @@ class NormProblem:
         self.n, self.run = n, run
         rows, (m, width) = sp.csr_array(G), G.shape
         self._columns = np.arange(width, dtype=np.int32)
-        self._highs: Any = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
+        self._highs = new_highs()
         self._highs.setOptionValue("qp_iteration_limit", 20 * (m + width))  # its active-set method can cycle
         self._highs.addVars(width, np.where(self._columns < n, -np.inf, 0), np.full(width, np.inf))
         self._highs.addRows(m, np.full(m, -np.inf), h, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
@@ -41,7 +40,7 @@ class NormProblem:
         width = len(self._columns)
         self._highs.changeColsCost(width, self._columns, np.zeros(width) if cost is None else cost)
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + max(self.run.remaining, 0))
-        self._highs.run()
+        run_highs(self._highs)
         if self._highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
             self.run.check(margin=CLOCK_MARGIN)
         u = np.array(self._highs.getSolution().col_value[: self.n])

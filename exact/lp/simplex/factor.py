@@ -1,313 +1,213 @@
-"""The inverse of a simplex basis as a product of elementary matrices: a sparse LU form, then one more a pivot.
+"""Solves with a simplex basis in the form ``L R U``, kept up to date as by Forrest and Tomlin (1972).
 
-Eta ``t`` divides entry ``pivot[t]`` of a vector by ``diagonal[t]`` and subtracts that multiple of its column.
+The factors number rows and columns by their *place* in the order of the pivots. An update retires one place and adds
+a last one, so the factors stay triangular and no entry is ever deleted. A vector being solved lies in ``work``, and
+``marks`` has a bit for each place where it may not be zero, so a solve costs little more than the entries it meets.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
 
-from exact.jit.compile import lean_routine, popcount, routine, signed, trailing_zeros
-from exact.tolerances import DROPPED, SINGULAR
+from exact.jit.bundles import Bundle
+from exact.jit.compile import leading_zeros, lean_routine, signed, trailing_zeros, unsigned
+from exact.tolerances import DROPPED
 
-MOST_KERNEL = 3000  # rows left after the triangular parts; their values are eliminated in a dense array
-_THRESHOLD = 0.1  # a pivot is at least this share of the largest entry in its column
-_SEARCHED_COLUMNS = 4
+MOST_UPDATES = 500
+_DENSE_KERNEL = 2000  # there is room for a basis whose kernel of so many rows fills in whole
+# Places in ``Factor.counts``: updates made, entries met by solves, and the nonzeros of the last solve of each kind.
+UPDATED, VISITED, _COLUMN_SIZE, _ROW_SIZE = range(4)
 
 
-class Matrix(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Matrix(Bundle):
     """Compressed columns or rows. Unsigned indices spare the compiled code its checks for negative ones."""
 
     start: np.ndarray
     indices: np.ndarray
     value: np.ndarray
 
-
-class Etas(NamedTuple):
-    pivot: np.ndarray
-    diagonal: np.ndarray
-    start: np.ndarray
-    indices: np.ndarray
-    value: np.ndarray
-    length: np.ndarray  # one number, in an array so that kernels can change it
+    @classmethod
+    def of(cls, matrix: sp.csr_array | sp.csc_array) -> "Matrix":
+        return cls(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
 
 
-def empty_etas(m: int, nonzeros: int, updates: int) -> Etas:
-    """Room for any factorisation that ``factorise`` accepts, and ``updates`` more etas. Unused pages are free."""
-    most, entries = 2 * m + updates + 1, nonzeros + min(m, MOST_KERNEL) ** 2 + (updates + 1) * m
-    return Etas(
-        np.empty(most, np.uint32),
-        np.empty(most),
-        np.zeros(most + 1, np.uint32),
-        np.empty(entries, np.uint32),
-        np.empty(entries),
-        np.zeros(1, np.int64),
+@dataclass(frozen=True, eq=False)
+class Factor(Bundle):
+    lower: Matrix  # by columns, without the unit diagonal
+    lower_rows: Matrix
+    upper: Matrix  # by columns, without the diagonal; each update appends one
+    upper_rows: Matrix  # as factorised
+    etas: Matrix  # for each update, the rows that were subtracted from the retired one
+    diagonal: np.ndarray  # 0 at a retired place
+    retired: np.ndarray  # by each update
+    row_at: np.ndarray  # the row of each place
+    first_place: np.ndarray  # of each row, as factorised
+    place: np.ndarray  # of each row, now
+    work: np.ndarray
+    marks: np.ndarray
+    counts: np.ndarray
+
+
+def empty_factor(m: int, nonzeros: int) -> Factor:
+    """Room is generous, since pages that are never touched cost nothing."""
+    places, entries = m + MOST_UPDATES, 5 * nonzeros + min(m, _DENSE_KERNEL) ** 2 + 60 * m
+
+    def matrix(lines: int) -> Matrix:
+        return Matrix(np.zeros(lines + 2, np.uint32), np.empty(entries, np.uint32), np.empty(entries))
+
+    return Factor(
+        lower=matrix(m),
+        lower_rows=matrix(m),
+        upper=matrix(places),
+        upper_rows=matrix(m),
+        etas=matrix(MOST_UPDATES),
+        diagonal=np.zeros(places),
+        retired=np.zeros(MOST_UPDATES, np.uint32),
+        row_at=np.zeros(places, np.uint32),
+        first_place=np.zeros(m, np.uint32),
+        place=np.zeros(m, np.uint32),
+        work=np.zeros(places),
+        marks=np.zeros(places // 64 + 1, np.uint64),
+        counts=np.zeros(_ROW_SIZE + 1, np.int64),
     )
 
 
 @lean_routine
-def solve(etas: Etas, v: np.ndarray) -> None:
-    """``v <- inverse(B) v``."""
-    pivot, diagonal, start, index, value, count = etas
-    for t in range(count[0]):
-        x = v[pivot[t]]
-        if abs(x) > DROPPED:
-            x /= diagonal[t]
-            v[pivot[t]] = x
-            for p in range(start[t], start[t + 1]):
-                v[index[p]] -= x * value[p]
+def put(f: Factor, place: int, value: float) -> None:
+    """Set one entry of the next right-hand side: at ``first_place`` of a row, or at its ``place`` if transposed."""
+    f.work[place] = value
+    f.marks[place >> unsigned(6)] |= unsigned(1) << (place & unsigned(63))
 
 
 @lean_routine
-def solve_transposed(etas: Etas, v: np.ndarray) -> None:
-    """``v <- inverse(B).T v``."""
-    pivot, diagonal, start, index, value, count = etas
-    for t in range(count[0] - 1, -1, -1):
-        x = v[pivot[t]]
+def solve(f: Factor, out: np.ndarray, rows: np.ndarray) -> int:
+    """Write the nonzeros of ``inverse(B) v`` into ``out``, list them in ``rows``, and return their number."""
+    m, work, updates = len(f.place), f.work, f.counts[UPDATED]
+    start, index, value = f.etas.start, f.etas.indices, f.etas.value
+    is_dense = 10 * f.counts[_COLUMN_SIZE] > m
+    _sweep(f, f.lower, m, signed(1), f.diagonal[:0], is_dense)
+    for t in range(updates):
+        x = work[f.retired[t]]
         for p in range(start[t], start[t + 1]):
-            x -= value[p] * v[index[p]]
-        v[pivot[t]] = x / diagonal[t]
+            x -= value[p] * work[index[p]]
+        work[f.retired[t]] = 0
+        if x != 0:
+            put(f, unsigned(m + t), x)
+    _set_aside(f, f.upper, m + updates)
+    _sweep(f, f.upper, m + updates, signed(-1), f.diagonal, is_dense)
+    f.counts[_COLUMN_SIZE] = _collect(f, out, rows)
+    return f.counts[_COLUMN_SIZE]
 
 
 @lean_routine
-def append(etas: Etas, row: int, column: np.ndarray, rows: np.ndarray) -> None:
-    """Add the eta that pivots on ``column[row]``, where ``rows`` lists the column's nonzeros."""
-    t = etas.length[0]
-    p = signed(etas.start[t])
-    for i in rows:
-        if i != row:
-            etas.indices[p], etas.value[p] = i, column[i]
-            p += 1
-    _finish(etas, row, column[row], p)
+def solve_transposed(f: Factor, out: np.ndarray, rows: np.ndarray) -> int:
+    """As ``solve``, for ``inverse(B).T v``."""
+    m, work, updates = len(f.place), f.work, f.counts[UPDATED]
+    is_dense = 10 * f.counts[_ROW_SIZE] > m
+    _sweep(f, f.upper_rows, m, signed(1), f.diagonal, is_dense)
+    start, index, value = f.upper.start, f.upper.indices, f.upper.value
+    for k in range(m, m + updates):
+        if f.diagonal[k] != 0:
+            x, work[k] = work[k], 0
+            for p in range(start[k], start[k + 1]):
+                x -= value[p] * work[index[p]]
+            if x != 0:
+                put(f, unsigned(k), x / f.diagonal[k])
+    _set_aside(f, f.etas, updates)
+    start, index, value = f.etas.start, f.etas.indices, f.etas.value
+    for t in range(updates - 1, -1, -1):
+        x, work[m + t] = work[m + t], 0
+        if abs(x) > DROPPED:
+            put(f, unsigned(f.retired[t]), x)
+            for p in range(start[t], start[t + 1]):
+                put(f, unsigned(index[p]), work[index[p]] - x * value[p])
+    _sweep(f, f.lower_rows, m, signed(-1), f.diagonal[:0], is_dense)
+    f.counts[_ROW_SIZE] = _collect(f, out, rows)
+    return f.counts[_ROW_SIZE]
 
 
 @lean_routine
-def _finish(etas: Etas, row: int, diagonal: float, end: int) -> None:
-    t = etas.length[0]
-    if diagonal != 1 or end > etas.start[t]:
-        etas.pivot[t], etas.diagonal[t], etas.start[t + 1] = row, diagonal, end
-        etas.length[0] += 1
+def update(f: Factor, row: int, pivot: float) -> int:
+    """Replace the column of ``row`` by the one last solved for; the last transposed solve was for that row.
 
-
-@routine
-def factorise(columns: Matrix, basis: np.ndarray, etas: Etas) -> int:
-    """Factorise the columns listed in ``basis``, and reorder it so that ``basis[i]`` pivots in row ``i``.
-
-    Returns the work done, or -1 if the basis is singular or too large.
+    Returns the entries that all updates have added, or -1 if there is no room for another.
     """
-    m = len(basis)
-    owner = np.full(m, -1)  # the variable that pivots in each row
-    upper_rows, lower_rows, left = _triangular_parts(columns, basis, owner)
-    if len(left) > MOST_KERNEL:
+    t, old, m = f.counts[UPDATED], f.place[row], len(f.place)
+    start, value = f.etas.start, f.etas.value
+    for p in range(start[t], start[t + 1]):
+        value[p] = 0.0 if f.etas.indices[p] == old else -f.diagonal[old] * value[p]
+    f.diagonal[m + t], f.diagonal[old] = pivot * f.diagonal[old], 0
+    f.retired[t], f.place[row], f.row_at[m + t] = old, m + t, row
+    f.counts[UPDATED] += 1
+    in_etas, in_upper = signed(start[t + 1]), signed(f.upper.start[m + t + 1])
+    if t + 1 == MOST_UPDATES or max(in_etas, in_upper) + m > len(value):
         return -1
-    etas.length[0] = 0
-    for row in lower_rows:
-        if not _append_column(columns, owner[row], row, etas):
-            return -1
-    work = _eliminate(columns, left, owner, etas)
-    for place in range(len(upper_rows) - 1, -1, -1):
-        if not _append_column(columns, owner[upper_rows[place]], upper_rows[place], etas):
-            return -1
-    if work < 0:
-        return -1
-    for row in range(m):
-        basis[row] = owner[row]
-    return work + 60 * m + 8 * signed(etas.start[etas.length[0]])
+    return in_etas + in_upper - signed(f.upper.start[m]) + 4 * t
 
 
 @lean_routine
-def _append_column(columns: Matrix, j: int, row: int, etas: Etas) -> bool:
-    end, diagonal = signed(etas.start[etas.length[0]]), 0.0
-    for p in range(columns.start[j], columns.start[j + 1]):
-        if columns.indices[p] == row:
-            diagonal = columns.value[p]
-        else:
-            etas.indices[end], etas.value[end] = columns.indices[p], columns.value[p]
-            end += 1
-    _finish(etas, row, diagonal, end)
-    return abs(diagonal) > SINGULAR
+def _sweep(f: Factor, matrix: Matrix, size: int, step: int, diagonal: np.ndarray, is_dense: bool) -> None:
+    """A triangular solve by lines, in rising or falling order of places. An empty ``diagonal`` stands for ones.
 
-
-@routine
-def _triangular_parts(
-    columns: Matrix, basis: np.ndarray, owner: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Peel off columns with one entry, then rows with one. Returns their rows in order, and the variables left."""
-    m, start, index = len(basis), columns.start, columns.indices
-    row_start, counts = np.zeros(m + 2, np.int64), np.empty(m, np.int64)
-    for place in range(m):
-        j = basis[place]
-        counts[place] = signed(start[j + 1]) - signed(start[j])
-        for p in range(start[j], start[j + 1]):
-            row_start[index[p] + 2] += 1
-    for i in range(m):
-        row_start[i + 2] += row_start[i + 1]
-    places = np.empty(row_start[m + 1], np.int64)
-    for place in range(m):
-        for p in range(start[basis[place]], start[basis[place] + 1]):
-            places[row_start[index[p] + 1]] = place
-            row_start[index[p] + 1] += 1
-
-    taken, order, queue = np.zeros(m, np.bool_), np.empty(m, np.int64), np.empty(m, np.int64)
-    found, waiting = 0, 0
-    for place in range(m):
-        if counts[place] == 1:
-            queue[waiting] = place
-            waiting += 1
-    while waiting:
-        waiting -= 1
-        place = queue[waiting]
-        for p in range(start[basis[place]], start[basis[place] + 1]):
-            row = index[p]
-            if owner[row] < 0:
-                owner[row], taken[place], order[found] = basis[place], True, row
-                found += 1
-                for r in range(row_start[row], row_start[row + 1]):
-                    counts[places[r]] -= 1
-                    if counts[places[r]] == 1:
-                        queue[waiting] = places[r]
-                        waiting += 1
-    n_upper = found
-    for i in range(m):
-        counts[i] = row_start[i + 1] - row_start[i] if owner[i] < 0 else 0
-        if counts[i] == 1:
-            queue[waiting] = i
-            waiting += 1
-    while waiting:
-        waiting -= 1
-        i = queue[waiting]
-        for r in range(row_start[i], row_start[i + 1]):
-            place = places[r]
-            if not taken[place]:
-                owner[i], taken[place], order[found] = basis[place], True, i
-                found += 1
-                for p in range(start[basis[place]], start[basis[place] + 1]):
-                    counts[index[p]] -= 1
-                    if counts[index[p]] == 1:
-                        queue[waiting] = index[p]
-                        waiting += 1
-    n_left = 0
-    for place in range(m):
-        if not taken[place]:
-            queue[n_left] = basis[place]
-            n_left += 1
-    return order[:n_upper], order[n_upper:found], queue[:n_left]
-
-
-@lean_routine
-def _members(bits: np.ndarray, out: np.ndarray) -> int:
-    count = 0
-    for w in range(len(bits)):
-        word = bits[w]
-        while word:
-            out[count] = 64 * w + trailing_zeros(word)
-            count += 1
-            word &= word - np.uint64(1)
-    return count
-
-
-@lean_routine
-def _merge(pattern: np.ndarray, extra: np.ndarray, without: int) -> int:
-    """Add ``extra`` to a bitset, remove one member, and count the rest."""
-    count = -1
-    for w in range(len(pattern)):
-        pattern[w] |= extra[w]
-        count += popcount(pattern[w])
-    pattern[without >> 6] &= ~(np.uint64(1) << np.uint64(without & 63))
-    return count
-
-
-@routine
-def _eliminate(columns: Matrix, variables: np.ndarray, owner: np.ndarray, etas: Etas) -> int:
-    """Markowitz elimination of the square part that has no triangular order. ``a[c, r]`` holds it by columns."""
-    k, words = len(variables), len(variables) // 64 + 1
-    rows, local, count = np.empty(k, np.int64), np.full(len(owner), -1), 0
-    for i in range(len(owner)):
-        if owner[i] < 0:
-            rows[count], local[i] = i, count
-            count += 1
-    a = np.zeros((k, k))
-    in_column, in_row = np.zeros((k, words), np.uint64), np.zeros((k, words), np.uint64)
-    column_count, row_count = np.zeros(k, np.int64), np.zeros(k, np.int64)
-    for c in range(k):
-        for p in range(columns.start[variables[c]], columns.start[variables[c] + 1]):
-            r = local[columns.indices[p]]
-            if r >= 0:
-                a[c, r] = columns.value[p]
-                in_column[c, r >> 6] |= np.uint64(1) << np.uint64(r & 63)
-                in_row[r, c >> 6] |= np.uint64(1) << np.uint64(c & 63)
-                column_count[c] += 1
-                row_count[r] += 1
-
-    below, beside, factors = np.empty(k, np.uint32), np.empty(k, np.uint32), np.zeros(k)
-    pivot_columns, pivot_rows, work = np.empty(k, np.int64), np.empty(k, np.int64), 3 * k * k
-    for t in range(k):
-        c, r = _markowitz(a, in_column, column_count, row_count, below)
-        if r < 0:
-            return -1
-        pivot_columns[t], pivot_rows[t] = c, r
-        n_below, n_beside = _members(in_column[c], below), _members(in_row[r], beside)
-        end = signed(etas.start[etas.length[0]])
-        for i in below[:n_below]:
-            if i != r:
-                row_count[i] = _merge(in_row[i], in_row[r], c)
-                if abs(a[c, i]) > DROPPED:
-                    factors[i] = a[c, i] / a[c, r]
-                    etas.indices[end], etas.value[end] = rows[i], factors[i]
-                    end += 1
-                a[c, i] = 0
-        _finish(etas, rows[r], 1.0, end)
-        for j in beside[:n_beside]:
-            if j != c:
-                column_count[j] = _merge(in_column[j], in_column[c], r)
-                target, multiple = a[j], a[j, r]
-                if 6 * n_below > k:
-                    for e in range(k):
-                        target[e] -= multiple * factors[e]
+    In a dense vector, a look at every place is cheaper than a mark for every entry. The arithmetic is the same.
+    """
+    start, index, value, work, marks = matrix.start, matrix.indices, matrix.value, f.work, f.marks
+    words, visited = (size + 63) // 64, 0
+    for turn in range(words):
+        w = turn if step > 0 else words - 1 - turn
+        ahead, kept = ~unsigned(0) >> unsigned(max(64 * (w + 1) - size, 0)), unsigned(0)
+        beyond = ~ahead
+        while waiting := ahead if is_dense else marks[w] & ahead:
+            bit = trailing_zeros(waiting) if step > 0 else 63 - leading_zeros(waiting)
+            ahead ^= unsigned(1) << unsigned(bit)
+            k = unsigned(64 * w + bit)
+            x = work[k]
+            if x == 0:
+                continue
+            if len(diagonal):
+                x = x / diagonal[k] if diagonal[k] != 0 else 0.0
+            work[k] = x if abs(x) > DROPPED else 0.0
+            if abs(x) > DROPPED:
+                kept |= unsigned(1) << unsigned(bit)
+                first, last = start[k], start[k + unsigned(1)]
+                visited += 5 + signed(last) - signed(first)
+                if is_dense:
+                    for p in range(first, last):
+                        work[index[p]] -= x * value[p]
                 else:
-                    for i in below[:n_below]:
-                        target[i] -= multiple * factors[i]
-        for i in below[:n_below]:
-            factors[i] = 0
-        column_count[c] = k + 1
-        work += n_beside * min(n_below, k // 6) + 4 * words * (n_below + n_beside)
-
-    for t in range(k - 1, -1, -1):
-        c, r = pivot_columns[t], pivot_rows[t]
-        j, end = variables[c], signed(etas.start[etas.length[0]])
-        owner[rows[r]] = j
-        for e in range(k):
-            if abs(a[c, e]) > DROPPED and e != r:
-                etas.indices[end], etas.value[end] = rows[e], a[c, e]
-                end += 1
-        for p in range(columns.start[j], columns.start[j + 1]):
-            if local[columns.indices[p]] < 0:
-                etas.indices[end], etas.value[end] = columns.indices[p], columns.value[p]
-                end += 1
-        _finish(etas, rows[r], a[c, r], end)
-    return work
+                    for p in range(first, last):
+                        put(f, unsigned(index[p]), work[index[p]] - x * value[p])
+        marks[w] = kept | (marks[w] & beyond)
+    f.counts[VISITED] += visited + (size if is_dense else words)
 
 
 @lean_routine
-def _markowitz(
-    a: np.ndarray, in_column: np.ndarray, column_count: np.ndarray, row_count: np.ndarray, scratch: np.ndarray
-) -> tuple[int, int]:
-    """A stable pivot that causes little fill, from a few of the shortest columns; row -1 if they are all zero."""
-    shortest = len(a) + 1
-    for c in range(len(a)):
-        shortest = min(shortest, column_count[c])
-    best_column, best_row, least, searched = -1, -1, np.inf, 0
-    for c in range(len(a)):
-        if column_count[c] == shortest:
-            entries = scratch[: _members(in_column[c], scratch)]
-            largest = 0.0
-            for r in entries:
-                largest = max(largest, abs(a[c, r]))
-            for r in entries:
-                fill = row_count[r] - 0.5 * abs(a[c, r]) / largest
-                if abs(a[c, r]) >= max(_THRESHOLD * largest, SINGULAR) and fill < least:
-                    best_column, best_row, least = c, signed(r), fill
-            searched += 1
-            if searched == _SEARCHED_COLUMNS:
-                break
-    return best_column, best_row
+def _set_aside(f: Factor, matrix: Matrix, line: int) -> None:
+    """Copy the half-solved vector to the next line of a matrix, where an update may take it up."""
+    work, end = f.work, signed(matrix.start[line])
+    for w in range(len(f.marks)):
+        word = f.marks[w]
+        while word:
+            k = 64 * w + trailing_zeros(word)
+            word &= word - unsigned(1)
+            matrix.indices[end], matrix.value[end] = k, work[k]
+            end += abs(work[k]) > DROPPED
+    matrix.start[line + 1] = end
+
+
+@lean_routine
+def _collect(f: Factor, out: np.ndarray, rows: np.ndarray) -> int:
+    """Move the solution from ``work`` to its rows."""
+    work, count = f.work, 0
+    for w in range(len(f.marks)):
+        word, f.marks[w] = f.marks[w], 0
+        while word:
+            k = 64 * w + trailing_zeros(word)
+            word &= word - unsigned(1)
+            if work[k] != 0:
+                out[f.row_at[k]], rows[count] = work[k], f.row_at[k]
+                count += 1
+            work[k] = 0
+    return count

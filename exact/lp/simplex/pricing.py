@@ -1,14 +1,16 @@
 """The compiled primal simplex: from the current basis to the optimum of a weighted sum of the objectives."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
+from exact.jit.bundles import Bundle
 from exact.jit.compile import lean_kernel, lean_routine, signed
 from exact.lp.simplex.tableau import (
     AT_LOWER,
     AT_UPPER,
     BASIC,
+    COLUMN,
     DOUBT,
     FREE,
     LISTED,
@@ -22,15 +24,17 @@ from exact.lp.simplex.tableau import (
     Tableau,
     is_accurate,
     is_stale,
+    load_column,
     rebuild,
     step,
 )
-from exact.tolerances import NOISE_RAY, REDUCED_COST
+from exact.tolerances import COLUMN_NOISE, LEAST_PIVOT, NEGLIGIBLE_GAIN, NOISE_RAY, REDUCED_COST
 
 _MOST_DEVEX = 1e7
 
 
-class Pricing(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Pricing(Bundle):
     """What choosing the entering variable needs. Only the listed variables can be improving."""
 
     price: np.ndarray  # the weighted reduced costs
@@ -69,7 +73,7 @@ def _largest(weights: np.ndarray) -> float:
 
 @lean_routine
 def _price_all(t: Tableau, pricing: Pricing, weights: np.ndarray, tolerance: float, among_ties: bool) -> None:
-    price, _, frozen, listed, is_listed, _ = pricing
+    price, frozen, listed, is_listed = pricing.price, pricing.frozen, pricing.listed, pricing.is_listed
     reduced, side, count = t.reduced, t.side, 0
     for j in range(len(price)):
         d = 0.0
@@ -85,7 +89,7 @@ def _price_all(t: Tableau, pricing: Pricing, weights: np.ndarray, tolerance: flo
 @lean_routine
 def _choose(t: Tableau, pricing: Pricing, tolerance: float) -> int:
     """The steepest improving variable, or -1. Drops from the list those that no longer improve."""
-    price, devex, _, listed, is_listed, _ = pricing
+    price, devex, listed, is_listed = pricing.price, pricing.devex, pricing.listed, pricing.is_listed
     side, best, steepest, count = t.side, -1, 0.0, 0
     for j in listed[: t.tally[LISTED]]:
         slope = gain(side[j], price[j])
@@ -100,7 +104,8 @@ def _choose(t: Tableau, pricing: Pricing, tolerance: float) -> int:
 
 @lean_routine
 def _reprice(t: Tableau, pricing: Pricing, entering: int, tolerance: float, among_ties: bool) -> None:
-    price, devex, frozen, listed, is_listed, _ = pricing
+    price, devex, listed, is_listed = pricing.price, pricing.devex, pricing.listed, pricing.is_listed
+    frozen = pricing.frozen
     packed, variables, side, count = t.row, t.row_variables, t.side, t.tally[LISTED]
     d, length = price[entering], devex[entering]
     if length > _MOST_DEVEX:
@@ -120,6 +125,49 @@ def _reprice(t: Tableau, pricing: Pricing, entering: int, tolerance: float, amon
     t.tally[LISTED] = count
 
 
+@lean_routine
+def _negligible(t: Tableau, weights: np.ndarray) -> float:
+    total = 0.0
+    for k in range(len(weights)):
+        total += abs(weights[k]) * t.grain[k]
+    return NEGLIGIBLE_GAIN * total
+
+
+@lean_routine
+def _is_real(t: Tableau, pricing: Pricing, weights: np.ndarray, j: int, share: float, noise: float) -> bool:
+    """Price ``j`` afresh from its column. Whether that is more than a share of its own terms, and more than an error
+    of ``noise`` in the column could make it.
+    """
+    load_column(t, j)
+    rows, price, terms, costs, largest = t.column_rows[: t.tally[COLUMN]], 0.0, 0.0, 0.0, 0.0
+    for k in range(len(weights)):
+        reduced = t.costs[j, k]
+        terms += abs(weights[k] * reduced)
+        for i in rows:
+            cost = t.costs[t.basis[i], k]
+            reduced -= cost * t.column[i]
+            terms += abs(weights[k] * cost * t.column[i])
+            costs += abs(weights[k] * cost)
+            largest = max(largest, abs(t.column[i]))
+        t.reduced[j, k] = reduced
+        price += weights[k] * reduced
+    is_real = abs(price) > share * terms + noise * largest * costs
+    pricing.price[j] = price if is_real else 0.0
+    return is_real
+
+
+@lean_routine
+def _overlooked(t: Tableau, pricing: Pricing, weights: np.ndarray, among_ties: bool) -> int:
+    """A variable whose gain is too small to be listed, but can move far enough for it to matter; or -1."""
+    price, side, reach, negligible = pricing.price, t.side, t.reach, _negligible(t, weights)
+    t.tally[WORK] += 2 * len(reach)
+    for j in range(len(reach)):
+        matters = gain(side[j], price[j]) * reach[j] > negligible and not (among_ties and pricing.frozen[j])
+        if matters and _is_real(t, pricing, weights, j, REDUCED_COST, COLUMN_NOISE) and gain(side[j], price[j]) > 0:
+            return j
+    return -1
+
+
 @lean_kernel
 def optimise(t: Tableau, pricing: Pricing, weights: np.ndarray, work_limit: int, among_ties: bool) -> int:
     """Minimise ``weights @ C x``. Returns OPTIMAL, UNBOUNDED, DOUBT, or PAUSED at a feasible basis.
@@ -131,6 +179,8 @@ def optimise(t: Tableau, pricing: Pricing, weights: np.ndarray, work_limit: int,
     _price_all(t, pricing, weights, tolerance, among_ties)
     while True:
         j = _choose(t, pricing, tolerance)
+        if j < 0 and len(t.reach):
+            j = _overlooked(t, pricing, weights, among_ties)
         if j < 0:
             if is_accurate(t, weights):
                 return OPTIMAL
@@ -144,7 +194,11 @@ def optimise(t: Tableau, pricing: Pricing, weights: np.ndarray, work_limit: int,
                 _reprice(t, pricing, j, tolerance, among_ties)
                 if not is_stale(t):
                     continue
-            elif outcome == UNBOUNDED and abs(pricing.price[j]) < NOISE_RAY * size:
+            elif (
+                outcome == UNBOUNDED
+                and abs(pricing.price[j]) < NOISE_RAY * size
+                and not (len(t.reach) and _is_real(t, pricing, weights, j, NOISE_RAY, LEAST_PIVOT))
+            ):
                 pricing.price[j] = 0
                 continue
         # Trouble is believed only when a fresh factorisation shows it too.
@@ -161,6 +215,10 @@ def freeze_ties(t: Tableau, pricing: Pricing, weights: np.ndarray) -> None:
     tolerance = 10 * REDUCED_COST * _largest(weights)
     for j in range(len(t.x)):
         pricing.frozen[j] = t.side[j] != BASIC and abs(pricing.price[j]) > tolerance
+    negligible = _negligible(t, weights)
+    for j in range(len(t.reach)):
+        if not pricing.frozen[j] and t.side[j] != BASIC and abs(pricing.price[j]) * t.reach[j] > negligible:
+            pricing.frozen[j] = _is_real(t, pricing, weights, j, 10 * REDUCED_COST, COLUMN_NOISE)
 
 
 @lean_routine

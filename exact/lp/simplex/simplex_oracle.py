@@ -1,12 +1,17 @@
 """The weighted-sum oracle that keeps its basis between calls, and hands any doubt to HiGHS."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
 import numpy as np
 import scipy.sparse as sp
 
 from exact.lp.highs import Verdict
-from exact.lp.oracle import Answer, HighsOracle
+from exact.lp.oracle import Answer, HighsOracle, tilted
 from exact.lp.simplex import pricing, tableau
-from exact.lp.simplex.factor import Matrix, empty_etas
+from exact.lp.simplex.factor import Matrix, empty_factor
+from exact.lp.simplex.markowitz import empty_elimination
 from exact.lp.simplex.tableau import (
     AT_LOWER,
     AT_UPPER,
@@ -23,13 +28,25 @@ from exact.lp.simplex.tableau import (
     WORK,
     Tableau,
 )
+from exact.presolve.implied_bounds import reaches
+from exact.presolve.scaling import typical_costs
 from exact.run import Run
 from exact.standard import StandardForm
-from exact.tolerances import FEASIBILITY
+from exact.tolerances import FEASIBILITY, WEIGHT_FLOOR
 
-SLICE = 50_000_000  # work between looks at the clock and at Ctrl-C
+SLICE = 20_000_000  # work between looks at the clock and at Ctrl-C
+_FIRST_SLICE = 300_000
 _MOST_FAILED_LOADS = 5
+_LONG_REACH = 1e3  # in typical costs; up to this, a reduced cost within its tolerance is worth too little to matter
 _WIDE, _LEAST_SIFTED, _SIFTED_PER_ROW = 20, 5000, 8  # sift 8 columns a row where there are over 20
+
+
+def slices() -> Iterator[int]:
+    """The work for one call of a kernel after another. The first are short, so that a small model is soon done with."""
+    work = _FIRST_SLICE
+    while True:
+        yield work
+        work = min(4 * work, SLICE)
 
 
 class SimplexOracle:
@@ -46,44 +63,72 @@ class SimplexOracle:
         """The basis, in the form that ``restart`` takes; ``None`` while there is none."""
         return self.tableau.side.copy() if self.ready else None
 
+    @cached_property
+    def highs(self) -> HighsOracle:
+        return HighsOracle(self.form, self.run)
+
+    @property
+    def restart_work(self) -> float:
+        return 1e-9 * self.tableau.tally[FACTOR_WORK]
+
+    def forget(self) -> None:
+        self.ready, self._highs_has_basis, self._failed_loads = False, False, 0
+
     def restart(self, sides: np.ndarray | None) -> None:
         """Forget all but this basis, so that what follows depends on it alone. ``None`` tries the slack basis."""
-        self._highs: HighsOracle | None = None
-        self._failed_loads = 0
+        self.forget()
         m, n = self.form.A.shape
         self._load(self._sides_at(np.zeros(n + m), np.arange(n, n + m)) if sides is None else sides)
 
     def minimize(self, weights: np.ndarray, tie_weights: np.ndarray | None = None) -> Answer:
+        return self.pivot_to(weights, tie_weights) or self.fall_back(weights, tie_weights)
+
+    def pivot_to(self, weights: np.ndarray, tie_weights: np.ndarray | None, work: float = np.inf) -> Answer | None:
+        """``None`` if there is no sound basis, or the pivots stall or take more than so many seconds of work."""
         self.run.check()
-        if self.ready:
-            outcome = self._optimise(weights, among_ties=False)
-            if outcome == OPTIMAL and tie_weights is not None:
-                pricing.freeze_ties(self.tableau, self.pricing, weights)
-                if self._optimise(tie_weights, among_ties=True) not in (OPTIMAL, UNBOUNDED):
-                    return self.fall_back(weights, tie_weights)
-            if outcome in (OPTIMAL, UNBOUNDED):
-                x = self.point if outcome == OPTIMAL else self._ray()
-                y = self.form.C @ x
-                if np.isfinite(y).all() and (outcome == OPTIMAL or (weights @ y < 0 and self._is_ray(x))):
-                    self.run.counts["lp_solves"] += 1
-                    return Answer(Verdict.OPTIMAL if outcome == OPTIMAL else Verdict.UNBOUNDED, x, y)
-        return self.fall_back(weights, tie_weights)
+        if not self.ready:
+            return None
+        limit = self.run.work + work
+        outcome = self._optimise(weights, limit, among_ties=False)
+        if outcome == OPTIMAL and tie_weights is not None:
+            pricing.freeze_ties(self.tableau, self.pricing, weights)
+            if self._optimise(tie_weights, limit, among_ties=True) not in (OPTIMAL, UNBOUNDED):
+                return None
+        if outcome not in (OPTIMAL, UNBOUNDED):
+            return None
+        x = self.point if outcome == OPTIMAL else self._ray()
+        y = self.form.C @ x
+        if not np.isfinite(y).all() or (outcome == UNBOUNDED and not (weights @ y < 0 and self._is_ray(x))):
+            return None
+        self.run.counts["lp_solves"] += 1
+        return Answer(Verdict.OPTIMAL if outcome == OPTIMAL else Verdict.UNBOUNDED, x, y)
 
     @property
     def point(self) -> np.ndarray:
         return np.clip(self.tableau.x[: len(self.form.lower)], self.form.lower, self.form.upper)
 
-    def fall_back(self, weights: np.ndarray, tie_weights: np.ndarray | None = None) -> Answer:
-        """Solve by HiGHS, and take over its basis."""
-        self.ready = False
+    def fall_back(
+        self, weights: np.ndarray, tie_weights: np.ndarray | None = None, afresh: str | None = None
+    ) -> Answer:
+        """Solve by HiGHS, take over its basis, and finish with pivots, which heed smaller costs than it does."""
+        self.ready, highs = False, self.highs
         self.run.counts["highs_solves"] += 1
-        self._highs = self._highs or HighsOracle(self.form, self.run)
-        answer = self._highs.minimize(weights, tie_weights)
-        basic = self._highs.lp.basic_variables() if answer.verdict is Verdict.OPTIMAL else None
+        if not self._highs_has_basis:
+            highs.lp.forget()
+        self._highs_has_basis = True
+        is_tilted = tie_weights is not None and not weights.all()
+        first = tilted(weights, tie_weights, WEIGHT_FLOOR) if tie_weights is not None and is_tilted else weights
+        verdict = highs.solve(first, afresh)
+        basic = highs.lp.basic_variables() if verdict is Verdict.OPTIMAL else None
         if basic is not None and self._failed_loads < _MOST_FAILED_LOADS:
-            self._load(self._sides_at(np.r_[answer.x, -(self.form.A @ answer.x)], basic))
-            self._failed_loads = 0 if self.ready else self._failed_loads + 1
-        return answer
+            self._load(self._sides_at(np.r_[highs.lp.x, -(self.form.A @ highs.lp.x)], basic))
+            if answer := self.pivot_to(weights, tie_weights):
+                self._failed_loads = 0
+                self.run.counts["lp_solves"] -= 1
+                return answer
+            self.ready = False
+            self._failed_loads += 1
+        return highs.answer(highs.solve(weights) if is_tilted else verdict, weights)
 
     def settle_accounts(self, outcome: int = OPTIMAL) -> None:
         """After a kernel has used the tableau: move its counts to the run, and drop a basis that is in doubt."""
@@ -94,7 +139,7 @@ class SimplexOracle:
         self.run.work += tally[WORK] * 1e-9
         tally[PIVOTS] = tally[WORK] = 0
 
-    def _optimise(self, weights: np.ndarray, among_ties: bool) -> int:
+    def _optimise(self, weights: np.ndarray, work_limit: float, among_ties: bool) -> int:
         stall = self.run.counts["pivots"] + 10 * len(self.tableau.x) + 1000
         t, (m, n) = self.tableau, self.form.A.shape
         sifting = n > _WIDE * m + _LEAST_SIFTED and not (among_ties or t.dense.size)
@@ -102,7 +147,7 @@ class SimplexOracle:
         while True:
             outcome = pricing.optimise(t, self.pricing, weights, work, among_ties)
             self.settle_accounts()
-            if outcome != PAUSED or self.run.counts["pivots"] > stall:
+            if outcome != PAUSED or self.run.counts["pivots"] > stall or self.run.work > work_limit:
                 return outcome
             self.run.check()
             if sifting:
@@ -121,7 +166,7 @@ class SimplexOracle:
         kept = np.flatnonzero(~frozen[t.rows.indices])
         rows = Matrix(np.searchsorted(kept, t.rows.start).astype(np.uint32), t.rows.indices[kept], t.rows.value[kept])
         t.tally[WORK] += 20 * n
-        return pricing.optimise(t._replace(rows=rows), self.pricing, weights, SLICE + 5 * t.tally[FACTOR_WORK], True)
+        return pricing.optimise(replace(t, rows=rows), self.pricing, weights, SLICE + 5 * t.tally[FACTOR_WORK], True)
 
     def _ray(self) -> np.ndarray:
         t, j = self.tableau, self.pricing.entering[0]
@@ -147,7 +192,7 @@ class SimplexOracle:
         self.settle_accounts()
         t.side[:], t.basis[:] = sides, np.flatnonzero(sides == BASIC)
         t.x[:] = np.where(sides == AT_UPPER, t.upper, np.where((sides == AT_LOWER) | (sides == FIXED), t.lower, 0))
-        t.margin[:], t.tally[:], self.pricing.devex[:] = 0, 0, 1
+        t.margin[:], t.tally[:], t.factor.counts[:], self.pricing.devex[:] = 0, 0, 0, 1
         self.ready = bool((t.lower <= t.upper).all()) and tableau.rebuild(t)
 
 
@@ -157,12 +202,11 @@ def _empty_tableau(form: StandardForm, dense: bool | None) -> Tableau:
         dense = m * n <= min(12 * form.A.nnz + 5000, 1_000_000)
     system = sp.hstack([form.A, sp.eye_array(m, format="csr")], format="csr")
 
-    def packed(matrix: sp.csr_array | sp.csc_array) -> Matrix:
-        return Matrix(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
-
+    factor, grain = empty_factor(m, system.nnz), typical_costs(form.C)
+    reach = reaches(form)
     return Tableau(
-        columns=packed(system.tocsc()),
-        rows=packed(system),
+        columns=Matrix.of(system.tocsc()),
+        rows=Matrix.of(system),
         costs=np.ascontiguousarray(np.vstack([form.C.T, np.zeros((m, q))])),
         lower=np.r_[form.lower, -form.row_upper],
         upper=np.r_[form.upper, -form.row_lower],
@@ -171,7 +215,8 @@ def _empty_tableau(form: StandardForm, dense: bool | None) -> Tableau:
         basis=np.zeros(m, np.uint32),
         reduced=np.zeros((n + m, q)),
         margin=np.zeros(n + m),
-        etas=empty_etas(m, system.nnz, tableau.MOST_UPDATES),
+        factor=factor,
+        elimination=empty_elimination(factor),
         dense=np.zeros((m, n) if dense else (0, 0)),
         slot=np.zeros(n + m, np.uint32),
         nonbasic=np.zeros(n, np.uint32),
@@ -180,6 +225,9 @@ def _empty_tableau(form: StandardForm, dense: bool | None) -> Tableau:
         row=np.zeros(n + m + 1),
         row_variables=np.zeros(n + m + 1, np.uint32),
         by_row=np.zeros(m),
+        listed_rows=np.zeros(m + 1, np.uint32),
         by_variable=np.zeros(n + m),
+        reach=reach if reach.max() > _LONG_REACH * grain.min() else reach[:0],
+        grain=grain,
         tally=np.zeros(LISTED + 1, np.int64),
     )

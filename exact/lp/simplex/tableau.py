@@ -4,27 +4,29 @@ The system is ``[A I] x = 0`` with bounds on every variable; variable ``n + i`` 
 Columns and rows of the tableau come from the factorised basis, or from a dense copy where that is quicker.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from exact.jit.compile import lean_kernel, lean_routine, signed
+from exact.jit.bundles import Bundle
+from exact.jit.compile import lean_kernel, lean_routine, signed, unsigned
 from exact.lp.simplex import factor
-from exact.lp.simplex.factor import Etas, Matrix
+from exact.lp.simplex.factor import VISITED, Factor, Matrix
+from exact.lp.simplex.markowitz import Elimination, factorise
 from exact.tolerances import DROPPED, HARRIS, LEAST_PIVOT, LP_PRIMAL, RESIDUAL
 
 # Values of ``side``. A variable at its lower bound may rise, one at its upper bound fall, and a free one do either.
 BASIC, AT_LOWER, AT_UPPER, FREE, FIXED = 0, 1, -1, 2, 3
 # Places in ``tally``. Work is in rough nanoseconds; it paces refactorisation and checks, and never reads a clock.
-PIVOTS, WORK, UPDATES, FACTOR_WORK, FACTOR_ENTRIES, UPDATE_WORK, UNCHECKED, ROW, COLUMN, RANDOM, LISTED = range(11)
+PIVOTS, WORK, UPDATES, FACTOR_WORK, UPDATE_WORK, UNCHECKED, ROW, COLUMN, RANDOM, LISTED = range(10)
 # Results of ``step``, and of the searches built on it.
 MOVED, OPTIMAL, UNBOUNDED, PAUSED, DOUBT = range(5)
-MOST_UPDATES = 200
 _MOST_DENSE_UPDATES = 2000
 _CHECK_NOW = 1 << 60
 
 
-class Tableau(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Tableau(Bundle):
     columns: Matrix
     rows: Matrix
     costs: np.ndarray  # one row a variable, one column an objective
@@ -35,7 +37,8 @@ class Tableau(NamedTuple):
     basis: np.ndarray
     reduced: np.ndarray  # like ``costs``
     margin: np.ndarray  # a degenerate basic variable's imagined distance from its bound; 0 until it needs one
-    etas: Etas
+    factor: Factor
+    elimination: Elimination
     dense: np.ndarray  # rows by nonbasic variables, or empty
     slot: np.ndarray  # of each nonbasic variable in ``dense``
     nonbasic: np.ndarray  # the inverse of ``slot``
@@ -44,43 +47,50 @@ class Tableau(NamedTuple):
     row: np.ndarray  # the last pivot row over its pivot, packed; tally[ROW] entries
     row_variables: np.ndarray
     by_row: np.ndarray  # scratch
+    listed_rows: np.ndarray  # scratch
     by_variable: np.ndarray  # scratch, zero between uses
+    reach: np.ndarray  # how far each variable may move, for a model where a tiny cost can matter; else empty
+    grain: np.ndarray  # a typical cost in each objective
     tally: np.ndarray
 
 
 @lean_kernel
 def rebuild(t: Tableau) -> bool:
     """Compute everything afresh from ``basis`` and ``side``. False if the basis is singular or infeasible."""
-    work = factor.factorise(t.columns, t.basis, t.etas)
+    work = factorise(t.columns, t.basis, t.elimination, t.factor)
     if work < 0:
         return False
-    start, index, value = t.columns
+    start, index, value = t.columns.start, t.columns.indices, t.columns.value
     x, v, basis, reduced = t.x, t.by_row, t.basis, t.reduced
     m, (total, q) = len(basis), reduced.shape
-    entries = signed(t.etas.start[t.etas.length[0]])
     for i in range(m):
-        x[basis[i]] = 0
+        x[basis[i]] = t.column[i] = 0
     for _ in range(2):  # the second round refines the first
         _residual(t, v)
-        factor.solve(t.etas, v)
         for i in range(m):
+            if v[i] != 0:
+                factor.put(t.factor, unsigned(t.factor.first_place[i]), v[i])
+        for i in t.listed_rows[: factor.solve(t.factor, v, t.listed_rows)]:
             x[basis[i]] -= v[i]
     for k in range(q):
         for i in range(m):
-            v[i] = t.costs[basis[i], k]
-        factor.solve_transposed(t.etas, v)
+            v[i] = 0
+            if t.costs[basis[i], k] != 0:
+                factor.put(t.factor, unsigned(t.factor.place[i]), t.costs[basis[i], k])
+        factor.solve_transposed(t.factor, v, t.listed_rows)
         for j in range(total):
             d = t.costs[j, k]
             for p in range(start[j], start[j + 1]):
                 d -= value[p] * v[index[p]]
             reduced[j, k] = 0.0 if t.side[j] == BASIC else d
-    work += (q + 2) * (len(value) + 3 * total + entries)
+    work += (q + 2) * (len(value) + 3 * total)
     if t.dense.size:
         _fill_dense(t)
-        work += (total - m) * (entries + 3 * m)
+        work += (total - m) * 3 * m
+    work += _solve_work(t)
     tally = t.tally
     tally[WORK] += work
-    tally[FACTOR_WORK], tally[FACTOR_ENTRIES] = work, entries
+    tally[FACTOR_WORK] = work
     tally[UPDATES] = tally[UPDATE_WORK] = tally[UNCHECKED] = 0
     return _within_bounds(t)
 
@@ -100,7 +110,7 @@ def _fill_dense(t: Tableau) -> None:
 @lean_routine
 def _residual(t: Tableau, out: np.ndarray) -> float:
     """``out <- [A I] x``. Returns the largest value."""
-    start, index, value = t.columns
+    start, index, value = t.columns.start, t.columns.indices, t.columns.value
     x, largest = t.x, 0.0
     for i in range(len(out)):
         out[i] = 0
@@ -127,7 +137,7 @@ def is_accurate(t: Tableau, weights: np.ndarray) -> bool:
 
     Checked after any small pivot, and otherwise as often as it can be without slowing the pivots down.
     """
-    start, index, value = t.columns
+    start, index, value = t.columns.start, t.columns.indices, t.columns.value
     v, reduced, costs = t.by_row, t.reduced, t.costs
     m, (total, q) = len(v), reduced.shape
     work = 2 * (len(value) + total * q)
@@ -163,31 +173,34 @@ def is_stale(t: Tableau) -> bool:
     """Whether the updates have cost as much as a new factorisation would."""
     if t.dense.size:
         return t.tally[UPDATES] >= _MOST_DENSE_UPDATES
-    return t.tally[UPDATES] >= MOST_UPDATES or t.tally[UPDATE_WORK] > t.tally[FACTOR_WORK]
+    return t.tally[UPDATE_WORK] > t.tally[FACTOR_WORK]
+
+
+@lean_routine
+def _solve_work(t: Tableau) -> int:
+    """The work of the solves since it was last asked for."""
+    visited, t.factor.counts[VISITED] = t.factor.counts[VISITED], 0
+    return 2 * visited
 
 
 @lean_routine
 def _solve_column(t: Tableau, j: int) -> None:
-    start, index, value = t.columns
-    column = t.column
-    for i in range(len(column)):
-        column[i] = 0
-    for p in range(start[j], start[j + 1]):
-        column[index[p]] = value[p]
-    factor.solve(t.etas, column)
+    for i in t.column_rows[: t.tally[COLUMN]]:
+        t.column[i] = 0
+    for p in range(t.columns.start[j], t.columns.start[j + 1]):
+        factor.put(t.factor, unsigned(t.factor.first_place[t.columns.indices[p]]), t.columns.value[p])
+    t.tally[COLUMN] = factor.solve(t.factor, t.column, t.column_rows)
 
 
 @lean_kernel
 def load_column(t: Tableau, j: int) -> None:
     """Put the tableau's column of the nonbasic variable ``j`` in ``t.column``."""
-    column, rows, count = t.column, t.column_rows, 0
-    if t.dense.size:
-        for i in range(len(column)):
-            column[i] = t.dense[i, t.slot[j]]
-    else:
+    if not t.dense.size:
         _solve_column(t, j)
+        return
+    column, rows, dense, place, count = t.column, t.column_rows, t.dense, t.slot[j], 0
     for i in range(len(column)):
-        rows[count] = i
+        column[i], rows[count] = dense[i, place], i
         count += abs(column[i]) > DROPPED
     t.tally[COLUMN] = count
 
@@ -208,7 +221,7 @@ def step(t: Tableau, j: int, sign: float) -> int:
         t.margin[j] = 0
         for i in rows:
             t.margin[basis[i]] = 0
-    work = 200 + 3 * len(basis) + 15 * len(rows)
+    work = 200 + 15 * len(rows) + (3 * len(basis) if t.dense.size else 0)
     tally[ROW] = 0
     if leaving >= 0:
         row_work = _load_row(t, leaving, j)
@@ -223,6 +236,7 @@ def step(t: Tableau, j: int, sign: float) -> int:
     else:
         _rest(t, basis[leaving], sign * column[leaving] < 0)
         work += _exchange(t, leaving, j, rows)
+    work += _solve_work(t)
     tally[PIVOTS] += 1
     tally[WORK] += work
     tally[UNCHECKED] += work
@@ -300,19 +314,15 @@ def _load_row(t: Tableau, r: int, entering: int) -> int:
             count += abs(row[place]) > DROPPED
         t.tally[ROW] = count
         return 2 * len(row)
-    start, index, value = t.rows
+    start, index, value = t.rows.start, t.rows.indices, t.rows.value
     v, sums, side = t.by_row, t.by_variable, t.side
-    for i in range(len(v)):
-        v[i] = 0
-    v[r] = 1
-    factor.solve_transposed(t.etas, v)
-    work = 0
-    for i in range(len(v)):
+    factor.put(t.factor, unsigned(t.factor.place[r]), 1.0)
+    rows, work = t.listed_rows[: factor.solve_transposed(t.factor, v, t.listed_rows)], 0
+    for i in rows:
         multiple = v[i]
-        if abs(multiple) > DROPPED:
-            for p in range(start[i], start[i + 1]):
-                sums[index[p]] += multiple * value[p]
-            work += signed(start[i + 1]) - signed(start[i])
+        for p in range(start[i], start[i + 1]):
+            sums[index[p]] += multiple * value[p]
+        work += signed(start[i + 1]) - signed(start[i])
     agrees = abs(sums[entering] * over_pivot - 1) <= 1e-7
     if 2 * work > len(sums):
         for j in range(len(sums)):
@@ -320,15 +330,14 @@ def _load_row(t: Tableau, r: int, entering: int) -> int:
             count += (abs(sums[j]) > DROPPED) & (side[j] != BASIC)
             sums[j] = 0
     else:
-        for i in range(len(v)):
-            if abs(v[i]) > DROPPED:
-                for p in range(start[i], start[i + 1]):
-                    k = index[p]
-                    packed[count], variables[count] = sums[k] * over_pivot, k
-                    count += (abs(sums[k]) > DROPPED) & (side[k] != BASIC)
-                    sums[k] = 0
+        for i in rows:
+            for p in range(start[i], start[i + 1]):
+                k = index[p]
+                packed[count], variables[count] = sums[k] * over_pivot, k
+                count += (abs(sums[k]) > DROPPED) & (side[k] != BASIC)
+                sums[k] = 0
     t.tally[ROW] = count
-    return work + min(2 * work, len(sums)) if agrees else -1
+    return 10 * len(rows) + 2 * work + 2 * min(2 * work, len(sums)) if agrees else -1
 
 
 @lean_routine
@@ -351,10 +360,9 @@ def _exchange(t: Tableau, r: int, entering: int, rows: np.ndarray) -> int:
         tally[UNCHECKED] = _CHECK_NOW
     work = (q + 4) * tally[ROW]
     if not t.dense.size:
-        factor.append(t.etas, r, column, rows)
-        entries = signed(t.etas.start[t.etas.length[0]])
-        tally[UPDATE_WORK] += entries - tally[FACTOR_ENTRIES]
-        return work + entries + 8 * t.etas.length[0]
+        added = factor.update(t.factor, r, pivot)
+        tally[UPDATE_WORK] += 2 * added if added >= 0 else _CHECK_NOW
+        return work + 2 * added
     dense, place = t.dense, t.slot[entering]
     source = dense[r]
     source[place] = 1

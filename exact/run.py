@@ -1,20 +1,21 @@
 """One run of a method: its deadline, Ctrl-C, progress reports, counts, and the front it returns."""
 
 import math
-import signal
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
+from concurrent.futures import Executor, Future, wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from exact.ctrl_c import deferring_ctrl_c
 from exact.errors import SolverFailure
 from exact.front import Front, Status
 from exact.jit import clock
+from exact.lp.refinement import refine
 from exact.model import MOLP
 from exact.tolerances import FEASIBILITY
 
@@ -22,7 +23,7 @@ Result = TypeVar("Result")
 
 REPORT_INTERVAL = 0.1  # seconds
 HISTORY_GROWTH = 1.25  # snapshots are spaced geometrically, so a long run keeps few
-_NO_FRONT = {
+NO_FRONT = {
     Status.INFEASIBLE: "No point satisfies the constraints.",
     Status.UNBOUNDED: "No point is efficient: some objective improves without limit at no cost to the others.",
 }
@@ -40,6 +41,17 @@ class Progress:
     note: str
 
 
+class Crew(NamedTuple):
+    """Who solves a run's LPs. ``None`` stands for all cores."""
+
+    lanes: int | None = None  # the LPs in a batch are chosen for so many at once, so the result depends on this alone
+    threads: int | None = None
+    executor: Executor | None = None  # takes the place of threads, for LPs that are worth sending
+
+
+REPEATABLE = Crew(lanes=2)  # gives the same result on any machine
+
+
 class Stopped(Exception):
     """The time is up or the user pressed Ctrl-C. Caught by ``Run.guard``."""
 
@@ -51,6 +63,8 @@ class Stopped(Exception):
 class Run:
     """What a method needs beside its problem. ``Run()`` has no limit and reports nothing."""
 
+    interrupted = False
+
     def __init__(
         self, method: str = "", time_limit: float | None = None, progress: Callable[[Progress], Any] | None = None
     ) -> None:
@@ -61,8 +75,8 @@ class Run:
         self.counts: Counter[str] = Counter(lp_solves=0, pivots=0, evaluations=0)
         self.work = 0.0  # seconds estimated from operation counts, the same on every machine
         self.work_limit = math.inf
+        self.workers = Crew()
         self.history: list[tuple[float, np.ndarray]] = []
-        self.interrupted = False
         self.stop_status: Status | None = None
         self.stop_message = ""
         self._reported = -math.inf
@@ -74,6 +88,15 @@ class Run:
     @property
     def remaining(self) -> float:
         return math.inf if self.time_limit is None else self.time_limit - self.seconds
+
+    @property
+    def must_stop(self) -> bool:
+        return self.interrupted or self.remaining <= 0
+
+    def absorb(self, counts: Counter[str], work: float) -> None:
+        """Add the effort of a part of this run that kept its own accounts."""
+        self.counts.update(counts)
+        self.work += work
 
     def check(self, margin: float = 0.0) -> None:
         """Raise ``Stopped`` if the run must end, now or within ``margin`` seconds."""
@@ -121,27 +144,17 @@ class Run:
 
         The first Ctrl-C only sets a flag, so that the method stops at a point where its state is whole.
         """
-        owns_signal = (
-            threading.current_thread() is threading.main_thread()
-            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        )
-        if owns_signal:
-            signal.signal(signal.SIGINT, self._interrupt)
         try:
-            yield
+            with deferring_ctrl_c(self._interrupt):
+                yield
         except Stopped as stop:
             self.stop_status = stop.status
         except KeyboardInterrupt:
             self.stop_status = Status.INTERRUPTED
         except SolverFailure as failure:
             self.stop_status, self.stop_message = Status.NUMERICAL_ERROR, str(failure)
-        finally:
-            if owns_signal:
-                signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    def _interrupt(self, *_: Any) -> None:
-        if self.interrupted:
-            raise KeyboardInterrupt
+    def _interrupt(self) -> None:
         self.interrupted = True
 
     def report(self, points: int, gap: float | None = None, note: str = "") -> None:
@@ -155,22 +168,25 @@ class Run:
         if not self.history or self.seconds >= HISTORY_GROWTH * self.history[-1][0]:
             self.history.append((self.seconds, np.array(current())))
 
-    def front(self, problem: MOLP, X: np.ndarray | None, status: Status, **fields: Any) -> Front:
+    def front(self, problem: MOLP, X: Any, status: Status, **fields: Any) -> Front:
         """The result, in the user's units. Every method ends here, so no infeasible point can get out.
 
-        A cause of stopping that ``guard`` recorded replaces ``status``. ``fields`` go to ``Front``.
+        A cause of stopping that ``guard`` recorded replaces ``status``. ``fields`` go to ``Front``. ``X`` may be a
+        store that checks each row as it gives it out, and then the field ``F`` holds the objective values.
         """
         X = np.empty((0, problem.n_variables)) if X is None else X
         status = self.stop_status or status
-        message = " ".join(filter(None, [self.stop_message, fields.pop("message", _NO_FRONT.get(status))]))
-        feasible = problem.violation(X) <= FEASIBILITY
-        history = self.history
-        if not feasible.all():
-            # Every proof, and the history, may rest on a dropped point.
-            history = []
-            X, status, fields = X[feasible], Status.NUMERICAL_ERROR, {"stats": fields.get("stats", {})}
-            message = f"{np.count_nonzero(~feasible)} points were dropped for violating the constraints."
-        F = problem.evaluate(X)
+        message = " ".join(filter(None, [self.stop_message, fields.pop("message", NO_FRONT.get(status))]))
+        history, F = self.history, fields.pop("F", None)
+        if isinstance(X, np.ndarray) or F is None:
+            X = np.require(X, float, "W")
+            feasible = refine(problem, X) <= FEASIBILITY
+            if not feasible.all():
+                # Every proof, and the history, may rest on a dropped point.
+                history = []
+                X, status, fields = X[feasible], Status.NUMERICAL_ERROR, {"stats": fields.get("stats", {})}
+                message = f"{np.count_nonzero(~feasible)} points were dropped for violating the constraints."
+            F = problem.evaluate(X)
         stats = {"seconds": self.seconds, **self.counts, "seed": None, **fields.pop("stats", {})}
         return Front(
             X,
@@ -183,5 +199,26 @@ class Run:
             variable_names=problem.variable_names,
             history=(*history, (stats["seconds"], F)) if history else (),
             stats=stats,
+            mixable=not problem.integrality.any(),
             **fields,
         )
+
+
+class Branch(Run):
+    """A part of a run on another thread. It stops with the whole, but keeps its own accounts."""
+
+    def __init__(self, whole: Run) -> None:
+        super().__init__(whole.method)
+        self.whole, self.is_abandoned = whole, False
+
+    @property
+    def interrupted(self) -> bool:  # type: ignore[override]
+        return self.is_abandoned or self.whole.interrupted
+
+    @property
+    def remaining(self) -> float:
+        return self.whole.remaining
+
+    def close_accounts(self) -> tuple[Counter[str], float]:
+        accounts, self.counts, self.work = (self.counts, self.work), Counter(), 0.0
+        return accounts

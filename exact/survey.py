@@ -1,6 +1,7 @@
 """A first look at a front by a few LPs: does it exist, where is it, and how large is it?"""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -8,9 +9,13 @@ from exact.errors import SolverFailure
 from exact.front import Status
 from exact.lp.highs import HighsLP, Verdict
 from exact.lp.oracle import Answer, Oracle
+from exact.lp.portfolio.dispatch import Portfolio
+from exact.lp.portfolio.jobs import Query
+from exact.outcomes.ranges import objective_ranges
+from exact.presolve.origin import origin_near
 from exact.run import Run
 from exact.standard import StandardForm
-from exact.tolerances import FLAT_RANGE, LEAST_UNIT, ROUNDING_RANGE
+from exact.tolerances import FLAT_RANGE, LEAST_UNIT
 
 _MOST_RAYS = 1000
 
@@ -22,7 +27,7 @@ class Survey:
     form: StandardForm
     obstacle: Status | None = None  # why there is no front
     weights: np.ndarray = field(default_factory=lambda: np.empty(0))  # strictly positive, with an optimum
-    optima: list[Answer] = field(default_factory=list)  # efficient; the first belongs to ``weights``
+    optima: list[Answer] = field(default_factory=list)  # efficient; after ``take``, the first is of ``weights``
     directions: list[np.ndarray] = field(default_factory=list)  # the weights of each optimum
 
     @property
@@ -32,13 +37,44 @@ class Survey:
     @property
     def bounds(self) -> np.ndarray:
         """Rows ``(w, b)`` such that ``w @ C x >= b`` for all feasible ``x``."""
-        return np.array([np.r_[w, w @ answer.y] for w, answer in zip(self.directions, self.optima, strict=True)])
+        rows = [answer.bound(weights) for weights, answer in zip(self.directions, self.optima, strict=True)]
+        bounds = np.reshape(rows, (-1, len(self.form.C) + 1))
+        return bounds[np.isfinite(bounds[:, -1])]
+
+    @property
+    def unbounded_objectives(self) -> int:
+        """How many, once the extremes have been sought."""
+        bounded = {weights.argmax() for weights in self.directions if np.count_nonzero(weights) == 1}
+        return len(self.form.C) - len(bounded)
 
     def take(self, oracle: Oracle, run: Run) -> "Survey":
         self.find_centre(oracle, run)
         if self.obstacle is None:
             self.find_extremes(oracle)
         return self
+
+    def take_at_once(self, portfolio: Portfolio, needs_basis: bool = False) -> "Survey":
+        """Where LPs are dear, the extremes side by side: if all exist, every positive weight has an optimum."""
+        q, run = len(self.form.C), portfolio.run
+        if portfolio.prices.is_cheap:
+            with portfolio.plain_oracle() as oracle:
+                return self.take(oracle, run)
+        if not len(self.form.cone_rays):
+            self.weights = 1 / portfolio.unit
+            batch = [*np.eye(q), self.weights][: q + (q > 1 and q % portfolio.lanes > 0)]
+            answers = [one and one.answer for one in portfolio.solve(list(map(Query, batch)), needs_basis)]
+            verdicts = [answer and answer.verdict for answer in answers]
+            if Verdict.INFEASIBLE in verdicts:
+                self.obstacle = Status.INFEASIBLE
+                return self
+            for weights, answer in zip(batch, answers, strict=True):
+                if answer and answer.verdict is Verdict.OPTIMAL and Verdict.UNBOUNDED not in verdicts:
+                    self.optima.append(answer)
+                    self.directions.append(weights)
+            if len(self.optima) == len(batch):
+                return self
+            run.check()
+        return self.take(portfolio, run)
 
     def find_extremes(self, oracle: Oracle) -> None:
         """An efficient best point of each objective that has one."""
@@ -74,9 +110,43 @@ class Survey:
         raise SolverFailure("The LPs did not settle whether an efficient point exists.")
 
 
+class FirstLook:
+    """The survey of a model's presolved form, and the portfolio that solves its LPs.
+
+    A front that turns out to lie far from the origin, for its size, is surveyed again from nearby.
+    """
+
+    def __init__(self, form: StandardForm, run: Run) -> None:
+        self.problem, self.run = form.problem, run
+        self.survey, self.portfolio = Survey(form.reduced), Portfolio(form.reduced, run)
+
+    def take(self, needs_basis: bool = False) -> Survey:
+        self.survey = survey = Survey(self.portfolio.form)
+        form, X = survey.form, survey.take_at_once(self.portfolio, needs_basis).X
+        if len(X) and (np.ptp(X @ form.C.T, axis=0) < LEAST_UNIT * (abs(form.C) @ abs(X[0]))).any():
+            origin = origin_near(self.problem, form.original(X[0]))
+            if origin is not None:
+                portfolio = self._measured_from(origin)
+                if not (nearer := Survey(portfolio.form).take_at_once(portfolio, needs_basis)).obstacle:
+                    self.survey, self.portfolio = nearer, portfolio
+        return self.survey
+
+    def snapshot(self) -> dict[str, Any]:
+        return {"origin": self.portfolio.form.origin, "portfolio": self.portfolio.snapshot()}
+
+    def restore(self, snapshot: dict[str, Any]) -> None:
+        if not np.array_equal(snapshot["origin"], self.portfolio.form.origin):
+            self.portfolio = self._measured_from(snapshot["origin"])
+        self.portfolio.restore(snapshot["portfolio"])
+
+    def _measured_from(self, origin: np.ndarray) -> Portfolio:
+        return Portfolio(StandardForm(self.problem, origin).reduced, self.run)
+
+
 def unit_of(form: StandardForm, X: np.ndarray) -> np.ndarray:
-    """Each objective's range over some efficient points; its magnitude where they agree on it."""
+    """A unit in which to compute with each objective: its range over some efficient points, unless that is so small
+    a share of its magnitude that rounding would rise above the tolerances.
+    """
     terms = (abs(X) @ abs(form.C).T).max(axis=0)
     magnitude = np.where(terms > FLAT_RANGE * max(terms.max(), 1), terms, 1.0)
-    span = np.ptp(X @ form.C.T, axis=0)
-    return np.where(span > ROUNDING_RANGE * magnitude, np.maximum(span, LEAST_UNIT * magnitude), magnitude)
+    return np.maximum(objective_ranges(X @ form.C.T, magnitude, flat=magnitude), LEAST_UNIT * magnitude)

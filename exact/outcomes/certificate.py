@@ -12,7 +12,8 @@ from exact.jit.compile import kernel
 from exact.polyhedra.hull import UpperHull
 
 _UNKNOWN = -1e7  # stands in for an objective's missing lower bound
-_WORK = 2e9  # operations that a certificate may take; beyond that it uses the hull of fewer points
+_MOST_WORK = 0.6  # seconds that a certificate may take; beyond that it uses the hull of fewer points
+_MANY_PAIRS = 20_000  # of bounds and weights, from which two objectives make do with each weight's neighbours
 
 
 class Certificate(NamedTuple):
@@ -29,21 +30,34 @@ def certify(Z: np.ndarray, bounds: np.ndarray) -> Certificate:
     Only the facets need checking. Between them the hull's support function is linear and the bounds' is concave.
     """
     q = Z.shape[1]
-    facet_work = 2 * q * q * (len(bounds) + 10 * q)
-    facets = _facets(Z, most=max(_WORK / facet_work, 2 * q))
+    facets = _facets(Z, most=max(_MOST_WORK / proof_work(1, len(bounds), q), 2 * q))
     floors, used = least_values(bounds, facets[:, :-1])
     gap = max(float((facets[:, -1] - floors).max()), 0.0)
-    return Certificate(gap, facets[:, :-1], floors, used, 1e-3 + 3e-10 * facet_work * len(facets))
+    return Certificate(gap, facets[:, :-1], floors, used, 1e-3 + proof_work(len(facets), len(bounds), q))
+
+
+def proof_work(facets: int, bounds: int, q: int) -> float:
+    """The rough seconds of ``least_values``."""
+    return 1e-7 * facets if q == 2 else 6e-10 * q * q * (bounds + 10 * q) * facets
 
 
 def least_values(bounds: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each row of weights, the least ``weights @ y`` that the bounds allow; and which bounds were needed."""
     q = weights.shape[1]
+    if q == 2 and len(bounds) * len(weights) > _MANY_PAIRS:
+        return _between_neighbours(bounds, weights), np.ones(len(bounds), bool)
     rows = np.vstack([np.c_[np.eye(q), np.full(q, _UNKNOWN)], bounds / bounds[:, :-1].sum(axis=1, keepdims=True)])
     start = np.array([np.where(rows[:, k] == 1, rows[:, -1], -np.inf).argmax() for k in range(q)])
     values, used = np.empty(len(weights)), np.zeros(len(rows), bool)
     _best_mixtures(np.ascontiguousarray(rows.T), start, np.ascontiguousarray(weights), values, used)
     return values, used[q:]
+
+
+def _between_neighbours(bounds: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The least weighted sum is concave in the weights, so it lies above the line between two known values."""
+    known, sums = bounds / bounds[:, :-1].sum(axis=1, keepdims=True), weights.sum(axis=1)
+    known = known[np.lexsort((known[:, -1], known[:, 0]))]
+    return sums * np.interp(weights[:, 0] / sums, known[:, 0], known[:, -1], left=-np.inf, right=-np.inf)
 
 
 def _facets(Z: np.ndarray, most: float) -> np.ndarray:

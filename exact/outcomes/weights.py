@@ -35,6 +35,23 @@ def positive(weights: np.ndarray) -> np.ndarray:
     return lifted / lifted.sum(axis=-1, keepdims=True)
 
 
+def non_negative(weights: np.ndarray) -> np.ndarray:
+    """Weights that sum to 1. Negative ones become zero, so that the edges of the front get their share."""
+    kept = np.where(weights > WEIGHT_FLOOR, weights, 0)
+    kept = np.where(kept.any(axis=-1, keepdims=True), kept, 1)
+    return kept / kept.sum(axis=-1, keepdims=True)
+
+
+def coarse_to_fine(weights: np.ndarray) -> np.ndarray:
+    """Reordered so that each is the furthest from the unit vectors and from those before it."""
+    room, order = (weights**2).sum(axis=1) + 1 - 2 * weights.max(axis=1), []
+    for _ in range(len(weights)):
+        order.append(int(room.argmax()))
+        room = np.minimum(room, ((weights - weights[order[-1]]) ** 2).sum(axis=1))
+        room[order[-1]] = -1
+    return weights[order]
+
+
 def tour(weights: np.ndarray, start: np.ndarray) -> list[int]:
     """An order of visiting in which each weight vector is the nearest to the last, so that few pivots lie between."""
     left, order = np.ones(len(weights), bool), []

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exact.jit.compile import kernel
+from exact.jit.compile import vector_kernel
 from exact.lp.first_order.projection import Projection, compressed
 from exact.run import Run
 from exact.standard import StandardForm
@@ -43,7 +43,7 @@ class DualBound:
         return max(filter(np.isfinite, (value, other)), default=-np.inf)
 
 
-@kernel
+@vector_kernel
 def _best_multiple(
     cost: np.ndarray, prices: np.ndarray, lower: np.ndarray, upper: np.ndarray, row_value: float
 ) -> float:
@@ -62,7 +62,7 @@ def _best_multiple(
     return (low + high) / 2
 
 
-@kernel
+@vector_kernel
 def _lagrangian(
     starts: np.ndarray,
     rows: np.ndarray,

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from exact.jit.compile import kernel
+from exact.jit.compile import vector_kernel
 from exact.jit.lanes import fused, larger, load, minus, smaller, store, times
 
 
-@kernel
+@vector_kernel
 def halpern_steps(
     starts: np.ndarray,
     rows: np.ndarray,
@@ -58,7 +58,7 @@ def halpern_steps(
             store(activity, i, 0)
 
 
-@kernel
+@vector_kernel
 def move_anchor(z: np.ndarray, anchor: np.ndarray, data: np.ndarray, squares: np.ndarray) -> None:
     """Set the anchor to ``z``. ``squares`` gets the squared distance moved and squared size, in the steps' metric."""
     distance, size = times(0, 0), times(0, 0)

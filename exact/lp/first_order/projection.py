@@ -3,8 +3,8 @@
 import numpy as np
 import scipy.sparse as sp
 
-from exact.jit.compile import kernel
-from exact.jit.threads import ENTRIES_BETWEEN_CHECKS, must_stop
+from exact.jit.compile import vector_kernel
+from exact.jit.threads import ENTRIES_BETWEEN_CHECKS
 from exact.run import Run
 
 _SWEEPS = 600
@@ -35,20 +35,20 @@ class Projection:
 
     def __call__(
         self, x: np.ndarray, row_lower: np.ndarray, row_upper: np.ndarray, slack: np.ndarray, run: Run
-    ) -> bool:
-        """Move ``x`` in place, and tell whether it is in the box with every row within its ``slack``."""
+    ) -> tuple[bool, int]:
+        """Move ``x`` in place. Returns whether it is in the box with each row within its ``slack``, and the sweeps."""
         previous, inside = np.empty_like(x), np.empty(len(x), bool)
-        memory = np.array([0, np.inf, np.inf, 0])
+        memory = np.array([0, np.inf, np.inf, 0, 0])
         arrays = (*self.rows, row_lower, row_upper, slack, self.box, x, previous, inside, memory)
         for first in range(0, _SWEEPS, self.sweeps_between_checks):
             last = min(first + self.sweeps_between_checks, _SWEEPS)
             verdict = _sweeps(*arrays, first, last)
-            if verdict or must_stop(run):
+            if verdict or run.must_stop:
                 break
-        return verdict > 0
+        return verdict > 0, int(memory[4])
 
 
-@kernel
+@vector_kernel
 def _sweeps(
     starts: np.ndarray,
     columns: np.ndarray,
@@ -73,6 +73,7 @@ def _sweeps(
             x[j] = min(max(x[j], box[j, 0]), box[j, 1])
             inside[j] = (box[j, 0] < x[j]) & (x[j] < box[j, 1])
     for sweep in range(first, last):
+        memory[4] += 1
         overshoot = _OVERSHOOT if sweep >= _PLAIN_SWEEPS else 0.0
         mobility = min(1.0, _FIRST_MOBILITY * _MOBILITY_GROWTH ** float(sweep))
         error = 0.0

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from exact.jit.lanes import WIDTH, block
-from exact.jit.threads import ENTRIES_BETWEEN_CHECKS, must_stop, spread
+from exact.jit.threads import ENTRIES_BETWEEN_CHECKS, spread
 from exact.lp.first_order.duality import DualBound
 from exact.lp.first_order.halpern import halpern_steps, move_anchor
 from exact.lp.first_order.projection import compressed
@@ -31,6 +31,15 @@ class State(NamedTuple):
     balance: float  # the primal weight: dual steps grow with it and primal steps shrink
 
 
+def work_per_step(form: StandardForm) -> float:
+    """In seconds, for one individual."""
+    return 1e-7 + 2e-9 * _entries(form) / WIDTH
+
+
+def _entries(form: StandardForm) -> int:
+    return form.A.nnz + form.C.size + 3 * sum(form.A.shape)
+
+
 class FirstOrder:
     """Minimises ``w @ C x`` roughly, for many ``w`` at once. ``lower`` and ``upper`` must hold every feasible point."""
 
@@ -43,9 +52,9 @@ class FirstOrder:
         self.gram = np.einsum("aj,bj->ab", form.C * column_steps, form.C)
         self.first_balance = _first_balance(form, lower, upper, row_steps, column_steps)
         self.dual_bound = DualBound(form, lower, upper)
-        entries = form.A.nnz + form.C.size + 3 * sum(form.A.shape)
+        entries = _entries(form)
         self.steps_between_checks = max(1, int(ENTRIES_BETWEEN_CHECKS / entries))
-        self.work_per_step = 1e-7 + 2e-9 * entries / WIDTH
+        self.work_per_step = work_per_step(form)
         self.work_per_bound = 2e-5 + 4e-9 * entries
 
     def state_at(self, x: np.ndarray) -> State:
@@ -78,7 +87,7 @@ class FirstOrder:
         units, lengths = self._unit_weights(weights)
 
         def bound(k: int) -> float:
-            return -np.inf if must_stop(limit) else self.dual_bound(units[k], states[k].y, limit)
+            return -np.inf if limit.must_stop else self.dual_bound(units[k], states[k].y, limit)
 
         return lengths * np.array(spread(bound, range(len(states)), self.work_per_bound * len(states)))
 
@@ -93,7 +102,7 @@ class FirstOrder:
         return shares / lengths[:, None], largest * lengths
 
     def _advance_block(self, weights: np.ndarray, states: list[State], steps: int, run: Run) -> list[State]:
-        if steps <= 0 or must_stop(run):
+        if steps <= 0 or run.must_stop:
             return states
         count, n, m = len(states), len(self.column_data), len(self.row_data)
         x, y, x_anchor, y_anchor, activity = block(n), block(m), block(n), block(m), block(m)
@@ -108,7 +117,7 @@ class FirstOrder:
             lane_data[0], lane_data[1] = 1 / balance, balance
             done = 0
             while done < length:
-                if must_stop(run):
+                if run.must_stop:
                     length = done + 1
                 last = min(done + self.steps_between_checks, length)
                 halpern_steps(*arrays, done, last, last == length)
@@ -116,7 +125,7 @@ class FirstOrder:
             move_anchor(x, x_anchor, self.column_data, primal)
             move_anchor(y, y_anchor, self.row_data, dual)
             balance = self._rebalanced(balance, primal, dual)
-            if must_stop(run):
+            if run.must_stop:
                 break
         sound = np.isfinite(primal[1]) & np.isfinite(dual[1])
         return [

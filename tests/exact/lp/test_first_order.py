@@ -124,12 +124,12 @@ def test_a_stopped_run_gets_its_states_back_and_nothing_is_called_feasible():
 
 def test_a_run_stopped_midway_gets_the_states_reached():
     class Expiring:
-        interrupted, checks = False, 0
+        checks = 0
 
         @property
-        def remaining(self):
+        def must_stop(self):
             self.checks += 1
-            return 10 - self.checks
+            return self.checks >= 10
 
     _, method, _ = tools(model("packing"))
     assert method.advance(np.ones((1, 3)), [None], 10**9, Expiring())[0].y.any()

@@ -1,0 +1,124 @@
+"""The optima of many weight vectors on one model, in the user's terms."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from exact.errors import SolverFailure
+from exact.front import Status
+from exact.lp.highs import Verdict
+from exact.lp.oracle import Answer
+from exact.lp.portfolio.jobs import Query, Start
+from exact.lp.refinement import refine
+from exact.run import Run, Stopped
+from exact.standard import StandardForm
+from exact.survey import FirstLook, unit_of
+from exact.tolerances import FEASIBILITY
+
+_RETREATS = (0.5, 0.2, 0.05, 0.01)  # the shares kept of weights that have no optimum; safe weights make up the rest
+
+
+class WeightedPoint(NamedTuple):
+    """What came of a weight vector. Objectives are minimised: ``F`` here is the user's values times their signs."""
+
+    weight: np.ndarray  # on the objectives divided by their ranges
+    x: np.ndarray
+    bound: np.ndarray  # (w, b) with w @ F >= b for all feasible points; b is -inf where nothing is proved
+    state: Any  # from which a solver can go on to nearby weights
+    is_feasible: bool = True
+
+
+class Optima:
+    """For a model without a cone. Call ``survey`` until ``is_surveyed``, and then ``solve``."""
+
+    def __init__(self, form: StandardForm, run: Run) -> None:
+        self.problem, self.run = form.problem, run
+        self.look = FirstLook(form, run)
+        self.is_surveyed = False
+        self.obstacle: Status | None = None
+        self.failure = ""  # of the last LP that no solver could settle
+        self.safe_weights: np.ndarray | None = None  # on the minimised objectives; positive, and with an optimum
+        self.ranges: np.ndarray | None = None  # over the survey's points
+
+    def survey(self) -> list[WeightedPoint]:
+        """The best point of each objective that has one, as far as the run's limit allows."""
+        try:
+            with suppress(Stopped):
+                self.obstacle = self.look.take().obstacle
+                self.is_surveyed = True
+        except SolverFailure as failure:
+            self.failure, self.is_surveyed = str(failure), True
+        survey = self.look.survey
+        if not survey.optima:
+            return []
+        self.run.counts["unbounded_lps"] += self.is_surveyed * survey.unbounded_objectives
+        self.safe_weights = survey.weights / survey.form.objective_scale
+        self.ranges = unit_of(survey.form, survey.X) * survey.form.objective_scale
+        starts = {start.weights.tobytes(): start for start in self.look.portfolio.starts.bases}
+        pairs = zip(survey.directions, survey.optima, strict=True)
+        return [self._point(weights, answer, starts.get(weights.tobytes()), self.ranges) for weights, answer in pairs]
+
+    @property
+    def lanes(self) -> int:
+        return self.look.portfolio.lanes
+
+    def price(self, count: int) -> float:
+        """The seconds of work until so many LPs, spread over the lanes, are all solved."""
+        return self.look.portfolio.price(count)
+
+    def solve(
+        self, weights: np.ndarray, unit: np.ndarray, starts: Sequence[Any] | None = None
+    ) -> list[WeightedPoint | None]:
+        """``None`` for weights that have no optimum, whose LP failed, or that the run's limit cut off."""
+        portfolio = self.look.portfolio
+        portfolio.unit = unit / portfolio.form.objective_scale
+        own = [start if isinstance(start, Start) else None for start in starts or [None] * len(weights)]
+        found: list[WeightedPoint | None] = []
+        for one in portfolio.solve(list(map(Query, weights / portfolio.unit, own))):
+            verdict = one.answer.verdict if one and one.answer else None
+            self.run.counts["unbounded_lps"] += verdict is Verdict.UNBOUNDED
+            self.failure = one.failure if one and one.failure else self.failure
+            if one and one.answer and verdict is Verdict.OPTIMAL:
+                found.append(self._point(one.weights, one.answer, one.end, unit))
+            else:
+                found.append(None)
+        return found
+
+    def solve_near(self, weights: np.ndarray, unit: np.ndarray, starts: Sequence[Any]) -> list[WeightedPoint]:
+        """Weights without an optimum give way to nearby ones: on an unbounded front, few may have one."""
+        assert self.safe_weights is not None
+        safe = self.safe_weights * unit / (self.safe_weights @ unit)
+        points: list[WeightedPoint] = []
+        for share in (1.0, *_RETREATS):
+            unbounded = self.run.counts["unbounded_lps"]
+            found = self.solve(share * weights + (1 - share) * safe, unit, starts if share == 1 else None)
+            points += filter(None, found)
+            weights = weights[[point is None for point in found]]
+            if self.run.counts["unbounded_lps"] == unbounded:
+                break
+        return points
+
+    def snapshot(self) -> dict[str, Any]:
+        """Shares its arrays, which are never changed."""
+        return {
+            "look": self.look.snapshot(),
+            "is_surveyed": self.is_surveyed,
+            "obstacle": self.obstacle,
+            "failure": self.failure,
+            "safe_weights": self.safe_weights,
+        }
+
+    def restore(self, snapshot: dict[str, Any]) -> None:
+        self.look.restore(snapshot["look"])
+        self.is_surveyed, self.failure = snapshot["is_surveyed"], snapshot["failure"]
+        self.obstacle = snapshot["obstacle"] and Status(snapshot["obstacle"])
+        self.safe_weights = snapshot["safe_weights"]
+
+    def _point(self, weights: np.ndarray, answer: Answer, end: Start | None, unit: np.ndarray) -> WeightedPoint:
+        form = self.look.portfolio.form
+        X = form.original(answer.x[None])
+        is_feasible = bool(refine(self.problem, X, FEASIBILITY / 4)[0] <= FEASIBILITY)
+        weight = weights * unit / form.objective_scale
+        return WeightedPoint(weight / weight.sum(), X[0], form.minimised_bound(answer.bound(weights)), end, is_feasible)

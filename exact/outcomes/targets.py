@@ -1,0 +1,50 @@
+"""Where to solve next, so that points and bounds close in on a front soonest."""
+
+import numpy as np
+
+from exact.tolerances import NEW_VERTEX
+
+_COMPARABLE = 0.2  # a batch takes only facets with this share of the greatest doubt
+_FACETS_AN_LP = 6  # with over two objectives, about so many facets in doubt are settled by one LP
+_WORTH_TWO = 3.0  # times the tolerance, from which one LP would probably not settle an edge
+_RIVALS = 20  # facets considered for each LP
+_SAME_WEIGHTS = 10 * NEW_VERTEX
+_BOUNDLESS = 1e3  # the doubt of a facet that no bound limits
+
+
+def next_batch(
+    normals: np.ndarray, doubts: np.ndarray, solved: np.ndarray, lanes: int, tol: float, least: int = 0
+) -> np.ndarray:
+    """Weights to solve side by side, for the facets most in doubt (Rennen, van Dam and den Hertog, 2011).
+
+    ``solved`` holds the weights of the known bounds. Lesser doubts make the batch up to ``least``.
+    """
+    is_urgent = doubts > max(tol, _COMPARABLE * min(doubts.max(initial=0), 1))
+    count = int(is_urgent.sum())
+    if normals.shape[1] != 2 and count:
+        count = lanes * (1 + count // (_FACETS_AN_LP * lanes))
+    targets = _least_certain(normals, np.where(is_urgent | (least > count), doubts, 0), solved, max(count, least))
+    if normals.shape[1] != 2:
+        return targets
+    # A lane that would be idle takes a second LP on an edge, whose weights are then cut in three.
+    spare = min(-len(targets) % lanes, np.count_nonzero(doubts > _WORTH_TWO * tol), len(targets))
+    shares, known = targets[:spare, 0], np.unique(np.r_[0, 1, solved[:, 0]])
+    place = np.searchsorted(known, shares).clip(1, len(known) - 1)
+    thirds = np.r_[2 * shares + known[place - 1], 2 * shares + known[place]] / 3
+    return np.vstack([np.c_[thirds, 1 - thirds], targets[spare:]])
+
+
+def _least_certain(normals: np.ndarray, doubts: np.ndarray, solved: np.ndarray, count: int) -> np.ndarray:
+    """One LP settles the facets around its own too, so a facet counts for less the nearer it is to one chosen."""
+    order = np.argsort(-doubts, kind="stable")[: _RIVALS * count]
+    order = order[doubts[order] > 0]
+    normals, needs = np.where(normals[order] > NEW_VERTEX, normals[order], 0), np.minimum(doubts[order], _BOUNDLESS)
+    squares = (normals**2).sum(axis=1)[:, None] + (solved**2).sum(axis=1) - 2 * normals @ solved.T
+    radii = np.linalg.norm(normals - solved[squares.argmin(axis=1)], axis=1) if len(solved) else np.ones(len(normals))
+    needs = np.where(radii > _SAME_WEIGHTS, needs, 0)
+    chosen: list[int] = []
+    while len(chosen) < count and needs.max(initial=0) > 0:
+        chosen.append(int(needs.argmax()))
+        apart = np.linalg.norm(normals - normals[chosen[-1]], axis=1)
+        needs = needs * np.minimum(apart / radii[chosen[-1]], 1) ** 2 * (apart > _SAME_WEIGHTS)
+    return normals[chosen]

@@ -1,27 +1,29 @@
-"""The baseline: one LP for each of ``size`` evenly spread weight vectors, each started from the last basis.
+"""The baseline: one LP for each of ``size`` evenly spread weight vectors, from coarse to fine.
 
 Accepts any problem, integer too. Weights apply to the objectives divided by their ranges, and those without an
 optimum are skipped. Given ``weights``, it solves that one LP instead.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from exact import checks
-from exact.errors import InputError
+from exact.errors import InputError, SolverFailure
 from exact.front import Front, Status
-from exact.lp.highs import Verdict
-from exact.lp.oracle import Answer
-from exact.lp.simplex.simplex_oracle import SimplexOracle
 from exact.methods.preferred.integer_plans import integer_sweep
 from exact.methods.preferred.scalarize import weighted_optimum
 from exact.model import MOLP
+from exact.optima import Optima, WeightedPoint
 from exact.outcomes.points import by_first_objective, distinct_rows
-from exact.outcomes.weights import even_weights, positive, tour
+from exact.outcomes.ranges import objective_ranges
+from exact.outcomes.weights import coarse_to_fine, even_weights
 from exact.run import Run
 from exact.standard import StandardForm
-from exact.survey import Survey, unit_of
+from exact.tolerances import NEW_VERTEX
+
+_QUICK = 0.2  # seconds
 
 
 def weighted_sum(
@@ -37,28 +39,57 @@ def weighted_sum(
 
 
 def _even_sweep(problem: MOLP, run: Run, size: int) -> Front:
-    form = StandardForm(problem)
-    survey = Survey(form)
-    optima: list[Answer] = []
-    unbounded = 0
+    optima, points = Optima(StandardForm(problem), run), []
+    weights = even_weights(problem.n_objectives, size)
     with run.guard():
-        oracle = SimplexOracle(form, run)
-        if obstacle := survey.take(oracle, run).obstacle:
-            return run.front(problem, None, obstacle)
-        weights, unit = positive(even_weights(problem.n_objectives, size)), unit_of(form, survey.X)
-        for done, index in enumerate(tour(weights, np.eye(problem.n_objectives)[-1]), 1):
-            answer = oracle.minimize(weights[index] / unit)
-            if answer.verdict is Verdict.OPTIMAL:
-                optima.append(answer)
-                run.snapshot(lambda: form.user_outcomes(np.array([found.y for found in optima])))
-            else:
-                unbounded += 1
-            run.report(len(optima), note=f"LP {done} of {len(weights)}")
-    if run.stop_status or not optima:
-        optima = survey.optima + optima
-    X = np.array([answer.x for answer in optima]).reshape(-1, problem.n_variables)
-    X = X[distinct_rows(X @ form.C.T)[:size]]
-    message = f"{unbounded} weight vectors have no optimum: the front is unbounded." if unbounded else ""
+        points = surveyed = optima.survey()
+        if optima.obstacle:
+            return run.front(problem, None, optima.obstacle)
+        run.check()
+        if optima.ranges is None:
+            raise SolverFailure(optima.failure)
+        extremes = [point for point in surveyed if point.weight.max() == 1] if size >= problem.n_objectives else []
+        waiting = coarse_to_fine(weights[weights.max(axis=1) < 1] if extremes else weights)
+        found: list[WeightedPoint] = []
+        while len(waiting):
+            count = _batch_size(optima, len(found), len(waiting))
+            found += filter(None, optima.solve(waiting[:count], optima.ranges))
+            points, waiting = extremes + found or surveyed, waiting[count:]
+            run.snapshot(partial(_outcomes, problem, points))
+            run.report(len(points), note=f"LP {len(weights) - len(waiting)} of {len(weights)}")
+            run.check()
+        points = extremes + found or surveyed
+        if optima.failure:
+            raise SolverFailure(optima.failure)
+    return _front(problem, run, points[:size])
+
+
+def _outcomes(problem: MOLP, points: list[WeightedPoint]) -> np.ndarray:
+    return np.array([problem.evaluate(point.x) for point in points])
+
+
+def _batch_size(optima: Optima, done: int, waiting: int) -> int:
+    """All at once where that is soon over, since a tour of near weights takes the fewest pivots."""
+    is_quick = optima.price(waiting) < min(_QUICK, optima.run.remaining / 4)
+    return waiting if is_quick else optima.lanes * (1 + done // (2 * optima.lanes))
+
+
+def _front(problem: MOLP, run: Run, points: list[WeightedPoint]) -> Front:
+    X = np.reshape([point.x for point in points], (-1, problem.n_variables))
+    F = problem.evaluate(X) * problem.signs
+    kept = distinct_rows(F - problem.offset * problem.signs)
+    kept = kept[by_first_objective(F[kept])]
+    bounds, scale = np.reshape([point.bound for point in points], (-1, F.shape[1] + 1)), objective_ranges(F[kept])
+    normals, levels = bounds[:, :-1], bounds[:, -1]
+    distances = (((normals * F).sum(axis=1) - levels) / (normals @ scale))[kept]
+    outer = (np.c_[normals * problem.signs, levels] / normals.sum(axis=1, keepdims=True))[np.isfinite(levels)]
+    unbounded = run.counts.pop("unbounded_lps", 0)
     return run.front(
-        problem, form.original(X[by_first_objective(X @ form.C.T)]), Status.APPROXIMATE, message=message, distances=0
+        problem,
+        X[kept],
+        Status.APPROXIMATE,
+        message=f"{unbounded} weight vectors have no optimum: the front is unbounded." if unbounded else "",
+        distances=np.where(distances > NEW_VERTEX, distances, 0),
+        scale=scale,
+        outer=outer + 0.0,
     )

@@ -1,49 +1,86 @@
 """The dual variant of Benson's algorithm (Ehrgott, Löhne and Shao, 2012).
 
 Accepts any continuous problem. It keeps the hull of the outcomes found. One weighted-sum LP for each facet either
-confirms that facet or yields a point or ray beyond it, which joins the hull.
+confirms that facet or yields a point or ray beyond it, which joins the hull. Where LPs are dear, a sandwich of points
+and bounds comes first; and the whole front of two objectives is swept.
 """
 
+import numpy as np
+
 from exact import checks
-from exact.front import Front, Status
-from exact.lp.simplex.simplex_oracle import SimplexOracle
+from exact.front import Front, Status, changed
+from exact.lp.portfolio.dispatch import Portfolio
+from exact.lp.portfolio.jobs import Query
 from exact.methods.benson.frame import passes
 from exact.methods.benson.inner import InnerApproximation
-from exact.methods.benson.sweep import Sweep
+from exact.methods.benson.sandwich import sandwich
+from exact.methods.benson.sweep import sweep
 from exact.model import MOLP
 from exact.run import Run
 from exact.standard import StandardForm
-from exact.survey import Survey
+from exact.survey import FirstLook
+
+_FINEST_SANDWICH = 1e-6  # below this, interior points are too rough
+_BEFORE_SWEEP = (0.05, 1e-3, _FINEST_SANDWICH)  # gaps
+_DASH = 0.1  # seconds of work in which a small front is found without the coarse passes
+_SWEEP_DISTANCE = 4.0  # a sweep takes about the pivots of LPs this far apart, in weights that sum to 1
+_SOON = 1.0  # seconds; a basis that takes less is found from the first, if it will be needed in the end
 
 
 def benson(problem: MOLP, run: Run, *, tol: float = 0.0) -> Front:
-    """The quickest way: a sweep for the whole front of two objectives, and otherwise the dual variant."""
-    tol = checks.real_number(tol, "tol", allow_zero=True)
-    return _solve(problem, run, tol, sweep=problem.n_objectives == 2 and tol == 0)
+    """Every vertex, ray and facet of the front (Benson, 1998; Ehrgott, Löhne and Shao, 2012).
+
+    Args:
+        tol: stop once the gap is proved to be at most this share of each objective's range.
+    """
+    return benson_from(FirstLook(StandardForm(problem), run), checks.real_number(tol, "tol", allow_zero=True))
 
 
 def benson_dual(problem: MOLP, run: Run, *, tol: float = 0.0) -> Front:
-    return _solve(problem, run, checks.real_number(tol, "tol", allow_zero=True), sweep=False)
+    """The dual variant of Benson's algorithm (Ehrgott, Löhne and Shao, 2012), with no sweep for two objectives."""
+    tol = checks.real_number(tol, "tol", allow_zero=True)
+    return benson_from(FirstLook(StandardForm(problem), run), tol, may_sweep=False)
 
 
-def _solve(problem: MOLP, run: Run, tol: float, sweep: bool) -> Front:
-    form = StandardForm(problem)
-    survey, swept = Survey(form), Sweep(form, run)
+def benson_from(first: FirstLook, tol: float, may_sweep: bool = True) -> Front:
+    """For a caller that has seen what the first LPs will cost."""
+    problem, run, inner = first.problem, first.run, None
     with run.guard():
-        oracle = SimplexOracle(form, run)
-        survey.find_centre(oracle, run)
-        if survey.obstacle:
-            return run.front(problem, None, survey.obstacle)
-        centre = oracle.sides
-        if not sweep or run.time_limit is not None:  # a sweep cut short needs the extremes to prove a gap
-            survey.find_extremes(oracle)
-        if sweep and centre is not None:
-            swept.run_from(centre)
-    if not survey.optima:
+        needs_basis = tol < _FINEST_SANDWICH and first.portfolio.prices.to_a_basis()[1] < _SOON
+        if obstacle := first.take(needs_basis).obstacle:
+            return run.front(problem, None, obstacle)
+        run.report(len(first.survey.optima))
+        inner = InnerApproximation(first.survey, run)
+        _refine(inner, first.portfolio, tol, may_sweep and problem.n_objectives == 2 and tol == 0, needs_basis)
+    if not first.survey.optima:
         return run.front(problem, None, Status.APPROXIMATE)
-    hull = InnerApproximation(survey, oracle, run, swept.X, swept.bounds)
-    if not run.stop_status:
-        with run.guard():
-            for threshold in passes(tol):
-                hull.refine(threshold)
-    return hull.front()
+    front = (inner or InnerApproximation(first.survey, run)).front()
+    if front.status is Status.APPROXIMATE and (front.gap is None or front.gap > tol):
+        return changed(front, message="Rounding in the LPs prevents a closer proof.")
+    return front
+
+
+def _refine(inner: InnerApproximation, portfolio: Portfolio, tol: float, sweeps: bool, needs_basis: bool) -> None:
+    run, prices = inner.run, portfolio.prices
+    portfolio.unit = inner.unit
+    if sweeps:
+        # The longer the sweep looks, the finer the front that a run cut short should have.
+        for level, seconds in zip(_BEFORE_SWEEP, (0, min(_SOON, run.remaining / 4), run.remaining), strict=True):
+            if prices.of_pivots(_SWEEP_DISTANCE) >= portfolio.lanes * seconds:
+                sandwich(inner, portfolio, level, needs_basis)
+    else:
+        sandwich(inner, portfolio, max(tol, _FINEST_SANDWICH), needs_basis)
+    if inner.gap is not None and inner.gap <= tol:
+        return
+    if not (portfolio.starts.bases or prices.is_cheap):
+        known = np.vstack(inner.known)[:, :-1]
+        places = ((np.arange(portfolio.lanes) + 0.5) * len(known) / portfolio.lanes).astype(int)
+        portfolio.solve([Query(weights / inner.unit) for weights in known[np.lexsort(known.T)][places]], True)
+    if sweeps and portfolio.starts.bases:
+        sweep(inner, portfolio, prices.of_pivots(_SWEEP_DISTANCE))
+    with portfolio.model.borrowed_oracle(run) as oracle:
+        oracle.restart(portfolio.starts.bases[-1].sides if portfolio.starts.bases else None)
+        if tol == 0 and run.remaining > 10 * _DASH and inner.refine(oracle, tol, most_work=_DASH):
+            return
+        for level in passes(tol):
+            inner.refine(oracle, level)

@@ -5,8 +5,10 @@ import numpy as np
 from exact.errors import SolverFailure
 from exact.lp.highs import Verdict
 from exact.lp.oracle import Oracle
+from exact.model import has_cone
+from exact.outcomes.ranges import objective_ranges
 from exact.survey import Survey, unit_of
-from exact.tolerances import NEW_VERTEX
+from exact.tolerances import NEW_VERTEX, ROUNDING_RANGE
 
 _COARSE_PASSES = (1e-1, 1e-2, 1e-3)
 _NUDGES = (0, 1e-9, 1e-8, 1e-7)
@@ -14,7 +16,7 @@ _NUDGES = (0, 1e-9, 1e-8, 1e-7)
 
 def passes(tol: float) -> list[float]:
     """Coarse passes come first, so that a run stopped early has covered the whole front and proved a gap."""
-    return [*(level for level in _COARSE_PASSES if level > 2 * tol), max(tol, NEW_VERTEX)]
+    return [*(level for level in _COARSE_PASSES if level > 2 * tol), tol]
 
 
 class Frame:
@@ -28,6 +30,18 @@ class Frame:
 
     def outcomes(self, X: np.ndarray) -> np.ndarray:
         return (X @ self.form.C.T - self.origin) / self.unit
+
+    def ranges_of(self, Z: np.ndarray) -> np.ndarray:
+        """Of efficient outcomes in these coordinates. Zero where they agree, so that a tolerance gives nothing away."""
+        return objective_ranges(Z, np.full(len(self.unit), NEW_VERTEX / ROUNDING_RANGE), flat=0.0)
+
+    def user_scale(self, ranges: np.ndarray) -> np.ndarray:
+        """``ranges_of`` as ``Front.scale``."""
+        problem = self.form.problem
+        if has_cone(problem):  # the scale must be a direction of the cone
+            ranges = np.where(ranges > 0, ranges, 1.0)
+        scale = problem.signs * (self.form.to_user @ (ranges * self.unit))
+        return np.where(ranges > 0, scale, 1.0)
 
     def cone_rays(self) -> list[np.ndarray]:
         """The ordering cone's rays beyond the orthant, as halfspaces of an ``UpperHull``."""
@@ -44,14 +58,16 @@ class Frame:
 
     def probe(
         self, oracle: Oracle, weights: np.ndarray, tie_weights: np.ndarray | None = None
-    ) -> tuple[np.ndarray | None, np.ndarray]:
-        """The optimum under a facet's weights, or ``None`` if a ray descends; and either as a hull's halfspace."""
+    ) -> tuple[np.ndarray | None, np.ndarray, float]:
+        """The optimum under a facet's weights, or ``None`` if a ray descends; either as a hull's halfspace; and the
+        optimum's shortfall.
+        """
         # A facet along a ray has an LP on the verge of unboundedness, which rounding can tip over.
         for nudge in _NUDGES:
             answer = oracle.minimize(weights / self.unit + nudge * self.safe_weights, tie_weights)
             if answer.verdict is Verdict.OPTIMAL:
-                return answer.x, np.r_[self.outcomes(answer.x), -1]
+                return answer.x, np.r_[self.outcomes(answer.x), -1], answer.shortfall
             ray = answer.y / self.unit
             if answer.verdict is Verdict.UNBOUNDED and weights @ ray < -NEW_VERTEX * abs(ray).max():
-                return None, np.r_[ray / abs(ray).max(), 0]
+                return None, np.r_[ray / abs(ray).max(), 0], 0.0
         raise SolverFailure("The LPs contradict each other on a facet of the front.")

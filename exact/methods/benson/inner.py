@@ -1,170 +1,185 @@
 """An inner approximation of the upper image, grown until LPs confirm all its facets."""
 
+from typing import Any
+
 import numpy as np
 
 from exact.front import Front, Status
-from exact.jit.compile import kernel, signed
-from exact.lp.simplex.pricing import Pricing, freeze_ties, optimise, outcome_of
-from exact.lp.simplex.simplex_oracle import SLICE, SimplexOracle
-from exact.lp.simplex.tableau import OPTIMAL, UNBOUNDED, WORK, Tableau
+from exact.lp.oracle import Answer
+from exact.lp.simplex.simplex_oracle import SimplexOracle, slices
+from exact.lp.simplex.tableau import OPTIMAL
 from exact.methods.benson.frame import Frame
-from exact.methods.benson.sweep import BUFFER_VALUES
-from exact.outcomes.certificate import least_values
-from exact.polyhedra.graph import WANT_LINKS, WANT_TIGHT, Graph, close_top, cut, next_open
+from exact.methods.benson.preimages import Chain, Preimages, Trail
+from exact.methods.benson.settling import NO_ROOM, settle_facets
+from exact.outcomes.certificate import least_values, proof_work
 from exact.polyhedra.hull import UpperHull
 from exact.run import Run
 from exact.survey import Survey
-from exact.tolerances import NEW_VERTEX
+from exact.tolerances import INTERIOR_MARGIN, NEW_VERTEX
 
-_CERTIFIED_CELLS = 2e9  # operations spent on the gap of a run that stopped in its first pass
+_MOST_PROOF_WORK = 1.0  # seconds, for the facets that a stopped run has not tested
 
 
 class InnerApproximation(Frame):
-    """The hull, in coordinates where the front spans about 1. A facet's score is how far outcomes lie beyond it,
-    as a share of ``ranges``. Those only grow, so an old score is still a bound.
+    """The hull of the survey's points and of those added, in the frame that the survey and ``X`` span.
 
-    It starts from the survey's points and the rows of ``X``. ``bounds`` are those of a two-objective sweep.
+    A facet's score bounds how far outcomes lie beyond it, and its doubt is that as a share of ``ranges``.
     """
 
-    def __init__(self, survey: Survey, oracle: SimplexOracle, run: Run, X: np.ndarray, bounds: np.ndarray) -> None:
-        X = np.vstack([survey.X, X])
-        super().__init__(survey, X)
-        self.oracle, self.run = oracle, run
+    def __init__(self, survey: Survey, run: Run, X: np.ndarray | None = None) -> None:
+        super().__init__(survey, survey.X if X is None else np.vstack([survey.X, X]))
+        self.run, q = run, len(self.unit)
         # Generic weights break every tie, so that each point found is a vertex.
-        self.tie_weights = self.safe_weights * np.random.default_rng(0).uniform(1, 1.01, len(self.unit))
-        self.ranges = np.ones(len(self.unit))
-        self.gap: float | None = None
-        self.outer = self.bounds(np.vstack([survey.bounds, bounds]))
-        self.hull = UpperHull(self.outcomes(X[0]))
-        self.preimages = {len(self.unit): X[0]}  # by the index of the hull's halfspace
+        self.tie_weights = self.safe_weights * np.random.default_rng(0).uniform(1, 1.01, q)
+        self.gap: float | None = None  # as last proved
+        self.known: list[np.ndarray] = []  # tables of rows (w, b) that hold for every outcome
+        self.preimages, first = Preimages(self.form), survey.optima[0]
+        self.preimages.add(first.x)
+        self.hull = UpperHull(self._credited(first))
+        self._numbers = [-1] * q + [0]  # of each halfspace's preimage; a ray has none
+        self._margins: np.ndarray | None = None  # every outcome is within these of the hull
+        self._shortfalls = {q: (survey.directions[0] * self.unit, first.shortfall)}  # with weights, by the halfspace
         for ray in self.cone_rays():
-            self.hull.cut(ray)
-        for x, halfspace in zip(X, np.c_[self.outcomes(X), -np.ones(len(X))], strict=True):
-            self._add(x, halfspace)
-        if len(bounds):
-            self._score_by_interpolation()
+            self.add_ray(ray[:-1])
+        for weights, answer in zip(survey.directions, survey.optima, strict=True):
+            self.add_answer(weights, answer)
 
-    def refine(self, threshold: float) -> None:
-        """Grow the hull until no outcome lies more than ``threshold`` beyond any facet."""
-        self.hull.reopen(threshold)
-        while self.hull.next_open() is not None:
-            self.run.check()
-            points = self.hull.halfspaces[self.hull.halfspaces[:, -1] < 0, :-1]
-            self.ranges = np.maximum(self.ranges, np.ptp(points, axis=0))
-            if not (self.oracle.ready and self._test_many(threshold)):
-                self._test_one(threshold)
-            self.run.report(len(self.preimages), self.gap, f"{len(self.hull) - 1:,} facets")
+    @property
+    def ranges(self) -> np.ndarray:
+        halfspaces = self.hull.halfspaces
+        return self.ranges_of(halfspaces[halfspaces[:, -1] < 0, :-1])
+
+    def add_points(self, X: np.ndarray) -> None:
+        for x, outcome in zip(X, self.outcomes(X), strict=True):
+            self._add(x, np.append(outcome, -1))
+
+    def add_answer(self, weights: np.ndarray, answer: Answer) -> None:
+        """An optimum under weights on the form's objectives."""
+        count = len(self.hull.halfspaces)
+        self._add(answer.x, np.append(self._credited(answer), -1))
+        if answer.shortfall and len(self.hull.halfspaces) > count:
+            self._shortfalls[count] = weights * self.unit, answer.shortfall
+        self.add_bounds(answer.bound(weights)[None])
+
+    def _credited(self, answer: Answer) -> np.ndarray:
+        """An interior point counts as slightly worse than it is, so that it cannot stay in a whole front."""
+        return self.outcomes(answer.x) + (0 if answer.is_vertex else INTERIOR_MARGIN)
+
+    def add_chain(self, chain: Chain, Y: np.ndarray) -> None:
+        """Points of which each is near the one before, with their outcomes on the form."""
+        has_cut = self.hull.cut_in_turn(np.c_[(Y - self.origin) / self.unit, -np.ones(len(Y))])
+        self._numbers += (len(self.preimages) + np.flatnonzero(has_cut)).tolist()
+        self.preimages.extend(chain)
+
+    def add_ray(self, direction: np.ndarray) -> None:
+        self._add(None, np.append(direction / abs(direction).max(), 0))
+
+    def add_bounds(self, rows: np.ndarray) -> None:
+        self.known.append(self.bounds(rows[np.isfinite(rows[:, -1])]))
+
+    def doubts(self, ranges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The normals of the facets, and the doubt of each: zero for one that is confirmed."""
         facets, scores = self.hull.facets()
-        self.gap = float(scores.max())
-        self.outer = np.c_[facets[:, :-1], facets[:, -1] - scores * (facets[:, :-1] @ self.ranges)]
+        spans = facets[:, :-1] @ ranges
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return facets[:, :-1], np.where(scores <= NEW_VERTEX * np.maximum(spans, 1), 0, scores / spans)
 
-    def _score_by_interpolation(self) -> None:
-        """The least weighted sum is concave in the weights, so it lies above the line between two known values."""
-        known, facets = self.outer[np.argsort(self.outer[:, 0])], self.hull.generators
-        floors = np.interp(facets[:, 0], known[:, 0], known[:, -1], left=-np.inf, right=-np.inf)
-        self.hull.scores = np.minimum(self.hull.scores, np.maximum(facets[:, -1] - floors, 0))
+    def score_by_bounds(self, most_work: float = np.inf) -> float:
+        """Lower the scores to what the known bounds prove, unless that takes too long. Returns its seconds of work."""
+        known, generators, scores = np.vstack(self.known), self.hull.generators, self.hull.scores
+        unsure = np.flatnonzero(scores > NEW_VERTEX)
+        normals, work = generators[unsure, :-1], proof_work(len(unsure), len(known), len(self.unit))
+        if work <= most_work and len(known):
+            proved = np.maximum(generators[unsure, -1] - least_values(known, normals)[0], 0)
+            scores[unsure] = np.minimum(scores[unsure], proved)
+        if self._margins is not None:
+            scores[unsure] = np.minimum(scores[unsure], normals @ self._margins)
+        self.hull.scores = scores
+        return work
 
-    def _test_many(self, threshold: float) -> bool:
-        """Test facets in compiled code for a while. False if the next one needs more care than that code takes."""
-        form, oracle, first = self.form, self.oracle, len(self.hull.halfspaces)
-        X = np.empty((BUFFER_VALUES // len(form.lower) + 2, len(form.lower)))
-        frame = np.array([self.origin, self.unit, self.ranges, self.tie_weights])
-        solved, outcome = _test_facets(
-            oracle.tableau, oracle.pricing, self.hull.graph, frame, threshold, self.hull.tolerance, X
-        )
-        found = np.clip(X[: len(self.hull.halfspaces) - first], form.lower, form.upper)
-        self.preimages.update(enumerate(found, first))
+    def note_gap(self, ranges: np.ndarray, doubts: np.ndarray) -> None:
+        """Keep what the present scores prove, for the facets that later points make."""
+        if np.isfinite(gap := float(doubts.max())):
+            self.gap, self._margins = gap, gap * ranges + NEW_VERTEX * np.maximum(ranges, 1)
+
+    def refine(self, oracle: SimplexOracle, tol: float, most_work: float = np.inf) -> bool:
+        """Grow the hull until no outcome lies more than ``tol`` beyond any facet. False if the work ran out first."""
+        ranges, hull, limit = self.ranges, self.hull, oracle.run.work + most_work
+        spans = hull.generators[:, :-1] @ ranges
+        hull.reopen(np.maximum(tol * spans, NEW_VERTEX * np.maximum(spans, 1)))
+        for work in slices():
+            if hull.next_open() is None:
+                break
+            if oracle.run.work > limit:
+                return False
+            self.run.check()
+            if not (oracle.ready and self._settle_many(oracle, ranges, tol, work)):
+                self._settle_one(oracle, ranges, tol)
+            ranges = self.ranges
+            self.run.report(len(self.preimages), self.gap, f"{len(hull) - 1:,} facets")
+        self.note_gap(ranges, self.doubts(ranges)[1])
+        return True
+
+    def _settle_many(self, oracle: SimplexOracle, ranges: np.ndarray, tol: float, work: int) -> bool:
+        """False if the next facet needs more care than the compiled code takes."""
+        trail = Trail.for_work(len(self.form.lower), work)
+        frame = np.array([self.origin, self.unit, ranges, self.tie_weights])
+        solved, outcome = settle_facets(oracle.tableau, oracle.pricing, self.hull.graph, frame, tol, trail, work)
+        self._numbers += range(len(self.preimages), len(self.preimages) + trail.count[0])
+        self.preimages.extend(trail.chain())
         self.run.counts["lp_solves"] += solved
         oracle.settle_accounts(outcome)
-        return outcome == OPTIMAL
+        if outcome == NO_ROOM:
+            self.hull.make_room()
+        return outcome in (OPTIMAL, NO_ROOM)
 
-    def _test_one(self, threshold: float) -> None:
-        facet = self.hull.next_open()
-        generator = self.hull.graph.coordinates[facet]
-        x, halfspace = self.probe(self.oracle, generator[:-1], self.tie_weights)
-        excess = -(generator @ halfspace) / (generator[:-1] @ self.ranges)
-        if x is None or excess > threshold:
-            self._add(x, halfspace, facet)
+    def _settle_one(self, oracle: SimplexOracle, ranges: np.ndarray, tol: float) -> None:
+        index = self.hull.next_open()
+        facet = self.hull.graph.coordinates[index]
+        x, halfspace, shortfall = self.probe(oracle, facet[:-1], self.tie_weights)
+        excess, span = -(facet @ halfspace), facet[:-1] @ ranges
+        if x is None or excess > max(tol * span, NEW_VERTEX * max(span, 1)):
+            self._add(x, halfspace, index)
         else:
-            self.hull.close(max(excess, 0.0))
+            self.hull.close(max(excess + shortfall, 0.0))
 
     def _add(self, x: np.ndarray | None, halfspace: np.ndarray, violated: int | None = None) -> None:
-        if self.hull.cut(halfspace, violated) and x is not None:
-            self.preimages[len(self.hull.halfspaces) - 1] = x
+        if self.hull.cut(halfspace, violated):
+            self._numbers.append(-1 if x is None else len(self.preimages))
+            if x is not None:
+                self.preimages.add(x)
 
     def front(self) -> Front:
         form, hull = self.form, self.hull
         vertices, rays, incidence = hull.vertices_and_rays()
+        Z = hull.halfspaces[vertices, :-1]
+        ranges = self.ranges_of(Z)
+        if np.isinf(hull.scores).any():
+            self.score_by_bounds(_MOST_PROOF_WORK)
         facets, scores = hull.facets()
-        complete = bool(scores.max() <= NEW_VERTEX)
-        if complete:
-            self.run.stop_status = None
-        return self.run.front(
-            form.problem,
-            form.original(np.array([self.preimages[index] for index in vertices])),
-            Status.COMPLETE if complete else Status.APPROXIMATE,
-            rays=form.user_rays(rays * self.unit),
-            facets=self.user_halfspaces(facets),
-            incidence=incidence,
-            outer=self.user_halfspaces(self.outer),
-            distances=0,
-            scale=form.user_scale(self.ranges * self.unit),
-            gap=0.0 if complete else self._gap(facets, scores),
-        )
-
-    def _gap(self, facets: np.ndarray, scores: np.ndarray) -> float | None:
-        """Untested facets are bounded by the last whole pass, which still holds, or by the bounds known."""
-        untested = np.flatnonzero(np.isinf(scores))
-        if self.gap is not None:
-            scores[untested] = self.gap
-        elif len(untested) * len(self.outer) * len(self.unit) ** 2 < _CERTIFIED_CELLS:
-            normals = facets[untested, :-1]
-            scores[untested] = (facets[untested, -1] - least_values(self.outer, normals)[0]) / (normals @ self.ranges)
-        gap = float(scores.max())
-        return max(gap, 0.0) if np.isfinite(gap) else None
-
-
-@kernel
-def _test_facets(
-    t: Tableau, pricing: Pricing, graph: Graph, frame: np.ndarray, threshold: float, on_plane: float, X: np.ndarray
-) -> tuple[int, int]:
-    """Confirm or cut off open facets, putting the preimages of new vertices in ``X``.
-
-    Returns the number of LPs solved, and OPTIMAL unless it stopped at a facet that it could not settle.
-    """
-    origin, unit, ranges, tie_weights = frame[0], frame[1], frame[2], frame[3]
-    q, solved, found = len(unit), 0, 0
-    weights, y, normal = np.empty(q), np.empty(q), np.full(q + 1, -1.0)
-    while found < len(X) and t.tally[WORK] < SLICE:
-        facet = next_open(graph)
-        if facet < 0:
-            break
-        excess, span = np.inf, 0.0
-        for k in range(q):
-            weights[k] = graph.coordinates[facet, k] / unit[k]
-            span += graph.coordinates[facet, k] * ranges[k]
-        for phase in range(2):
-            among_ties = phase == 1
-            if excess > threshold:
-                if among_ties:
-                    freeze_ties(t, pricing, weights)
-                outcome = optimise(t, pricing, tie_weights if among_ties else weights, signed(2 * SLICE), among_ties)
-                if outcome != OPTIMAL:
-                    return solved, outcome
-                outcome_of(t, y)
-                excess = graph.coordinates[facet, q]
-                for k in range(q):
-                    normal[k] = (y[k] - origin[k]) / unit[k]
-                    excess -= graph.coordinates[facet, k] * normal[k]
-                excess /= span
-        if excess <= threshold:
-            close_top(graph, max(excess, 0.0))
-        elif cut(graph, normal, facet, on_plane):
-            for j in range(X.shape[1]):
-                X[found, j] = t.x[j]
-            found += 1
-            t.tally[WORK] += 100 * (graph.used[WANT_LINKS] + graph.used[WANT_TIGHT])
+        gap = float(self.doubts(ranges)[1].max())
+        is_tested = np.isfinite(scores)
+        outer = np.c_[facets[:, :-1], facets[:, -1] - scores][is_tested]
+        if gap:
+            outer = np.vstack([outer, *self.known])
         else:
-            return solved, UNBOUNDED
-        solved += 1
-    return solved, OPTIMAL
+            self.run.stop_status = None
+        fields: dict[str, Any] = {
+            "rays": form.user_rays(rays * self.unit),
+            "facets": self.user_halfspaces(facets),
+            "incidence": incidence,
+            "outer": self.user_halfspaces(outer),
+            "distances": self._distances(vertices, ranges) if gap else 0,
+            "scale": self.user_scale(ranges),
+            "gap": gap if np.isfinite(gap) else None,
+        }
+        X = self.preimages.for_front(np.array(self._numbers)[vertices])
+        F = form.user_outcomes(Z * self.unit + self.origin)
+        return self.run.front(form.problem, X, Status.APPROXIMATE if gap else Status.COMPLETE, F=F, **fields)
+
+    def _distances(self, vertices: np.ndarray, ranges: np.ndarray) -> np.ndarray:
+        """A point that an interior method found may lie a little off the front."""
+        distances = np.zeros(len(self.hull.halfspaces))
+        for index, (weights, shortfall) in self._shortfalls.items():
+            distances[index] = shortfall / (weights @ ranges) if weights @ ranges > 0 else shortfall and np.inf
+        return distances[vertices]

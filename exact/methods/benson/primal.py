@@ -42,7 +42,7 @@ def benson_primal(problem: MOLP, run: Run, *, tol: float = 0.0) -> Front:
             outer.enclose(oracle)
             boundary = BoundaryLP(survey.form, outer.origin, outer.unit, outer.safe_weights * outer.unit, run)
             for threshold in passes(tol):
-                outer.refine(boundary, threshold)
+                outer.refine(boundary, max(threshold, NEW_VERTEX))
     return outer.front()
 
 
@@ -73,11 +73,11 @@ class OuterApproximation(Frame):
         surveyed = len(self.known)
         while (facet := self.hull.next_open()) is not None:
             weights = self.hull.graph.coordinates[facet, :-1].copy()
-            x, halfspace = self.probe(oracle, weights)
+            x, halfspace, shortfall = self.probe(oracle, weights)
             if x is None:
                 self.hull.cut(halfspace, facet)
             else:
-                self.known.append(np.r_[weights, weights @ halfspace[:-1]])
+                self.known.append(np.r_[weights, weights @ halfspace[:-1] - shortfall])
                 self.hull.close(0.0)
             self.run.report(len(self.pending) + 1, None, "finding the rays")
         self.envelope = Envelope(np.array(self.known[surveyed:]))
@@ -131,7 +131,7 @@ class OuterApproximation(Frame):
         if complete:
             self.run.stop_status = None
         X, rays, facets, incidence = self._exact_image() if complete else self._inner_image()
-        ranges = np.maximum(np.ptp(self.outcomes(X), axis=0), 1)
+        ranges = self.ranges_of(self.outcomes(X))
         return self.run.front(
             form.problem,
             form.original(X),
@@ -141,7 +141,7 @@ class OuterApproximation(Frame):
             incidence=incidence,
             outer=self.user_halfspaces(facets if complete else outer),
             distances=0,
-            scale=form.user_scale(ranges * self.unit),
+            scale=self.user_scale(ranges),
             gap=0.0 if complete else self._gap(facets, ranges),
         )
 

@@ -1,62 +1,92 @@
 """The whole front of two objectives, edge by edge: the parametric method of Gass and Saaty (1955).
 
 The reduced costs show the weights at which the basis stops being optimal. There, a search among the tied points
-reaches the far end of the next edge. The two halves of the front run on two cores.
+reaches the far end of the next edge. The stretches between known bases are swept on all cores.
 """
 
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
-from exact.jit.compile import kernel, lean_routine
-from exact.lp.simplex.pricing import Pricing, freeze_ties, gain, optimise
-from exact.lp.simplex.simplex_oracle import SLICE, SimplexOracle
+from exact.jit.compile import lean_kernel, lean_routine
+from exact.jit.threads import spread
+from exact.lp.portfolio.dispatch import Portfolio
+from exact.lp.portfolio.jobs import Start
+from exact.lp.simplex.pricing import Pricing, freeze_ties, gain, optimise, outcome_of
+from exact.lp.simplex.simplex_oracle import SLICE, SimplexOracle, slices
 from exact.lp.simplex.tableau import OPTIMAL, PAUSED, PIVOTS, UNBOUNDED, WORK, Tableau
-from exact.run import Run
-from exact.standard import StandardForm
-from exact.tolerances import REDUCED_COST
+from exact.methods.benson.inner import InnerApproximation
+from exact.methods.benson.preimages import Chain, Trail, has_room, record
+from exact.run import Stopped
+from exact.tolerances import DROPPED, REDUCED_COST
 
-BUFFER_VALUES = 500_000
+_GROWTH = 8.0
 
 
-class Sweep:
-    """Collects vertices and the bounds ``(w, b)`` that prove the edges between them.
+class Stretch(NamedTuple):
+    """From a basis towards the best of ``objective``, until that has the share ``end`` of the weight."""
 
-    A half that meets trouble just ends: whatever it leaves unproved is then found by LPs.
+    sides: np.ndarray
+    objective: int
+    end: float
+
+
+Piece = tuple[Chain, np.ndarray]  # vertices, and for each a row of its outcome and of weights that it minimises
+
+
+def sweep(inner: InnerApproximation, portfolio: Portfolio, seconds: float) -> None:
+    """Add the vertices and the bounds that prove the edges. ``seconds`` estimates the work.
+
+    A stretch that meets trouble just ends: whatever it leaves unproved is then found by LPs.
     """
+    run, counts = inner.run, [len(inner.preimages)]
 
-    def __init__(self, form: StandardForm, run: Run) -> None:
-        self.form, self.run = form, run
-        self._halves: list[list[tuple[np.ndarray, np.ndarray]]] = [[], []]
+    def follow(stretch: Stretch) -> list[Piece]:
+        pieces: list[Piece] = []
+        with portfolio.model.borrowed_oracle(run) as oracle, suppress(Stopped):
+            oracle.run.check()
+            oracle.restart(stretch.sides)
+            progress = np.array([-1.0, 0.0])
+            for work in slices():
+                if not oracle.ready:
+                    break
+                pieces.append(_advance(oracle, stretch, progress, work))
+                counts.append(len(pieces[-1][1]))
+                oracle.run.check()
+        return pieces
 
-    @property
-    def X(self) -> np.ndarray:
-        return np.vstack([np.empty((0, len(self.form.lower))), *(X for half in self._halves for X, _ in half)])
+    run.check()
+    stretches = _stretches(portfolio.starts.bases, inner)
+    found = spread(follow, stretches, seconds, run.workers.threads, lambda: run.report(sum(counts), inner.gap))
+    for chain, rows in (piece for pieces in found for piece in pieces):
+        inner.add_chain(chain, rows[:, :2])
+        inner.add_bounds(np.c_[rows[:, 2:], (rows[:, :2] * rows[:, 2:]).sum(axis=1)])
+    inner.score_by_bounds()
 
-    @property
-    def bounds(self) -> np.ndarray:
-        return np.vstack([np.empty((0, len(self.form.C) + 1)), *(rows for half in self._halves for _, rows in half)])
 
-    def run_from(self, centre: np.ndarray) -> None:
-        """Sweep both ways from an efficient basis."""
-        oracles = {objective: SimplexOracle(self.form, self.run) for objective in (0, 1)}
-        for oracle in oracles.values():
-            oracle.restart(centre)
-        with ThreadPoolExecutor(2) as pool:
-            while oracles := {objective: oracle for objective, oracle in oracles.items() if oracle.ready}:
-                self.run.check()
-                list(pool.map(self._advance, oracles, oracles.values()))
-                for oracle in oracles.values():
-                    oracle.settle_accounts()
-                self.run.report(sum(len(X) for half in self._halves for X, _ in half))
+def _stretches(starts: list[Start], inner: InnerApproximation) -> list[Stretch]:
+    """They cover all weights. Where the front is least certain comes first."""
+    bases = {start.weights[0] / start.weights.sum(): start.sides for start in starts if start.sides is not None}
+    shares = sorted(bases)
+    ends = [0.0, *shares, 1.0]
+    stretches = [Stretch(bases[share], 0, end) for share, end in zip(shares, ends[2:], strict=True)]
+    stretches.insert(0, Stretch(bases[shares[0]], 1, 1.0))
+    facets, scores = inner.hull.facets()
+    normals = facets[:, :-1] / inner.unit
+    doubts = np.zeros(len(stretches))
+    np.maximum.at(doubts, np.searchsorted(shares, normals[:, 0] / normals.sum(axis=1)), scores)
+    return [stretches[index] for index in np.argsort(-doubts, kind="stable") if ends[index] < ends[index + 1]]
 
-    def _advance(self, objective: int, oracle: SimplexOracle) -> None:
-        n = len(self.form.lower)
-        X = np.empty((BUFFER_VALUES // n + 2, n))
-        weights = np.empty((len(X), 2))
-        count, oracle.ready = _follow_edges(oracle.tableau, oracle.pricing, objective, X, weights, SLICE)
-        X, weights = np.clip(X[:count], self.form.lower, self.form.upper), weights[:count]
-        self._halves[objective].append((X, np.c_[weights, (weights * (X @ self.form.C.T)).sum(axis=1)]))
+
+def _advance(oracle: SimplexOracle, stretch: Stretch, progress: np.ndarray, work: int) -> Piece:
+    trail = Trail.for_work(len(oracle.form.lower), work)
+    rows = np.zeros((len(trail.starts), 4))
+    towards = np.eye(2)[stretch.objective]
+    goes_on = _follow_edges(oracle.tableau, oracle.pricing, towards, stretch.end, progress, trail, rows, work)
+    oracle.settle_accounts()
+    oracle.ready = goes_on
+    return trail.chain(), rows[: trail.count[0]].copy()
 
 
 @lean_routine
@@ -68,31 +98,44 @@ def _next_share(t: Tableau, objective: int) -> float:
         if benefit > REDUCED_COST:
             cost = max(-np.sign(reduced[j, objective]) * reduced[j, 1 - objective], 0.0)
             share = min(share, cost / (cost + benefit))
+    t.tally[WORK] += 3 * len(side)
     return share
 
 
-@kernel
+@lean_kernel
 def _follow_edges(
-    t: Tableau, pricing: Pricing, objective: int, X: np.ndarray, weights: np.ndarray, work_limit: int
-) -> tuple[int, bool]:
-    """Fill rows of ``X`` with points optimal under the rows of ``weights``. Returns their count and if more follow."""
-    towards = np.zeros(2)
-    towards[objective] = 1
-    for count in range(len(X)):
-        if t.tally[WORK] > work_limit:
-            return count, True
+    t: Tableau,
+    pricing: Pricing,
+    towards: np.ndarray,
+    end: float,
+    progress: np.ndarray,
+    trail: Trail,
+    rows: np.ndarray,
+    work: int,
+) -> bool:
+    """Record vertices, and fill a row for each. Returns whether more follow.
+
+    ``progress`` holds the last share, and the growing step by which to leave it if rounding makes the pivots circle.
+    """
+    objective = 0 if towards[0] else 1
+    while has_room(trail) and t.tally[WORK] <= work:
         share, pivots = _next_share(t, objective), t.tally[PIVOTS]
-        weights[count, objective], weights[count, 1 - objective] = share, 1 - share
+        progress[1] = max(_GROWTH * progress[1], DROPPED) if share <= progress[0] + progress[1] else 0.0
+        share = progress[0] = min(max(share, progress[0] + progress[1]), 1.0)
+        if share > end * (1 + REDUCED_COST):
+            return False
+        y, weights = rows[trail.count[0]][:2], rows[trail.count[0]][2:]
+        weights[objective], weights[1 - objective] = share, 1 - share
         outcome = OPTIMAL
         for phase in range(2):
             among_ties = phase == 1
-            if outcome == OPTIMAL:
-                outcome = optimise(t, pricing, towards if among_ties else weights[count], 10 * work_limit, among_ties)
-                if outcome != OPTIMAL and not (among_ties and outcome in (UNBOUNDED, PAUSED)):
-                    return count, False
-                freeze_ties(t, pricing, weights[count])
-        for j in range(X.shape[1]):
-            X[count, j] = t.x[j]
-        if outcome != OPTIMAL or t.tally[PIVOTS] == pivots:
-            return count + 1, False
-    return len(X), True
+            outcome = optimise(t, pricing, towards if among_ties else weights, work + 10 * SLICE, among_ties)
+            if outcome != OPTIMAL and not (among_ties and outcome in (UNBOUNDED, PAUSED)):
+                return False
+            if not among_ties:
+                freeze_ties(t, pricing, weights)
+        outcome_of(t, y)
+        record(trail, t.x)
+        if outcome != OPTIMAL or t.tally[PIVOTS] == pivots or share == 1:
+            return False
+    return True

@@ -8,7 +8,6 @@ from exact.front import Front
 from exact.lp.simplex.simplex_oracle import SimplexOracle
 from exact.methods.benson.inner import InnerApproximation
 from exact.survey import Survey
-from exact.tolerances import NEW_VERTEX
 
 
 def spanned_front(survey: Survey, oracle: SimplexOracle, X: np.ndarray, rays: np.ndarray) -> Front:
@@ -17,15 +16,14 @@ def spanned_front(survey: Survey, oracle: SimplexOracle, X: np.ndarray, rays: np
     """
     run, Y = oracle.run, X @ survey.form.C.T
     extremes = X[np.r_[Y.argmin(axis=0), Y.argmax(axis=0)]]
-    inner = InnerApproximation(survey, oracle, run, extremes, np.empty((0, Y.shape[1] + 1)))
+    inner = InnerApproximation(survey, run, extremes)
     for ray in rays[rays.any(axis=1)] / inner.unit:
-        inner.hull.cut(np.r_[ray / abs(ray).max(), 0])
-    for row in np.random.default_rng(0).permutation(len(X)):
+        inner.add_ray(ray)
+    for x in np.vstack([extremes, np.random.default_rng(0).permutation(X)]):
         run.check()
         run.report(len(X), note="deriving the facets")
-        if inner.hull.cut(np.r_[inner.outcomes(X[row]), -1]):
-            inner.preimages[len(inner.hull.halfspaces) - 1] = X[row]
+        inner.add_points(x[None])
     walked = len(inner.hull.halfspaces)
-    inner.refine(NEW_VERTEX)
+    inner.refine(oracle, 0.0)
     front = inner.front()
     return replace(front, stats=front.stats | {"recovered": len(inner.hull.halfspaces) - walked})

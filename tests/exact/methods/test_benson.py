@@ -187,8 +187,7 @@ def test_a_stopped_run_claims_only_the_truth(q, status, method):
         if part.gap is not None:
             proved += 1
             assert brute.true_gap(part, whole.F) <= part.gap + 1e-9
-    # A sweep with no time limit skips the extremes, on which a gap would rest.
-    assert proved or (q, status, method) == (2, "interrupted", "benson")
+    assert proved
 
 
 @every_method
@@ -204,9 +203,9 @@ def test_approximate_points_are_efficient_and_not_just_weakly(seed, method):
 
 @pytest.mark.parametrize("method", ["benson", "parametric"])
 @pytest.mark.parametrize("distance", [1e6, 1e9])
-def test_a_front_far_from_the_origin_is_whole_or_says_not(method, distance):
+def test_a_front_far_from_the_origin_is_whole(method, distance):
     p = hm.generate("dense", 2, rows=8, columns=8, seed=1).replace(upper=10.0)
     moved = p.A @ np.full(8, distance)
     far = p.replace(row_upper=p.row_upper + moved, lower=distance, upper=distance + 10)
     front = hm.solve(far, method)
-    assert (front.status, len(front)) == ("complete", 7) or (distance > 1e8 and front.status == "numerical_error")
+    assert (front.status, len(front)) == ("complete", 7)

@@ -1,0 +1,70 @@
+"""The compiled loop that confirms a hull's open facets, or cuts them off."""
+
+import numpy as np
+
+from exact.jit.compile import kernel, lean_routine
+from exact.lp.simplex.pricing import Pricing, freeze_ties, optimise, outcome_of
+from exact.lp.simplex.simplex_oracle import SLICE
+from exact.lp.simplex.tableau import DOUBT, OPTIMAL, WORK, Tableau
+from exact.methods.benson.preimages import Trail, has_room, record
+from exact.polyhedra.graph import WANT_LINKS, WANT_TIGHT, Graph, close_top, cut, next_open
+from exact.tolerances import NEW_VERTEX, ON_PLANE
+
+ORIGIN, UNIT, RANGES, TIE_WEIGHTS = range(4)  # the rows of ``frame``
+NO_ROOM = -1  # an outcome beside the simplex's: the graph must grow
+
+
+@lean_routine
+def _allowance(facet: np.ndarray, frame: np.ndarray, tol: float) -> float:
+    span = 0.0
+    for k in range(frame.shape[1]):
+        span += facet[k] * frame[RANGES, k]
+    return max(tol * span, NEW_VERTEX * max(span, 1.0))
+
+
+@lean_routine
+def _excess(t: Tableau, facet: np.ndarray, frame: np.ndarray, point: np.ndarray) -> float:
+    """How far the tableau's outcome, which ``point`` becomes, lies beyond the facet."""
+    q = frame.shape[1]
+    outcome_of(t, point[:q])
+    excess = facet[q]
+    for k in range(q):
+        point[k] = (point[k] - frame[ORIGIN, k]) / frame[UNIT, k]
+        excess -= facet[k] * point[k]
+    return excess
+
+
+@kernel
+def settle_facets(
+    t: Tableau, pricing: Pricing, graph: Graph, frame: np.ndarray, tol: float, trail: Trail, work: int
+) -> tuple[int, int]:
+    """Returns the number of LPs solved, and OPTIMAL unless it stopped at a facet that it could not settle."""
+    q, solved = frame.shape[1], 0
+    weights, point = np.empty(q), np.empty(q + 1)
+    point[q] = -1
+    while has_room(trail) and t.tally[WORK] < work:
+        index = next_open(graph)
+        if index < 0:
+            break
+        facet = graph.coordinates[index]
+        excess, allowance = np.inf, _allowance(facet, frame, tol)
+        for k in range(q):
+            weights[k] = facet[k] / frame[UNIT, k]
+        for phase in range(2):
+            among_ties = phase == 1
+            if excess > allowance:
+                if among_ties:
+                    freeze_ties(t, pricing, weights)
+                outcome = optimise(t, pricing, frame[TIE_WEIGHTS] if among_ties else weights, work + SLICE, among_ties)
+                if outcome != OPTIMAL:
+                    return solved, outcome
+                excess = _excess(t, facet, frame, point)
+        if excess <= allowance:
+            close_top(graph, max(excess, 0.0))
+        elif excess < np.inf and cut(graph, point, index, ON_PLANE):
+            record(trail, t.x)
+            t.tally[WORK] += 100 * (graph.used[WANT_LINKS] + graph.used[WANT_TIGHT])
+        else:
+            return solved, NO_ROOM if excess < np.inf else DOUBT
+        solved += 1
+    return solved, OPTIMAL

@@ -15,8 +15,8 @@ from pymoo.core.termination import NoTermination
 import heurmolp as hm
 from experiments import common
 from heurmolp.comparison.references import stand_in, without_variables
-from heurmolp.heuristics.guided.guide import Guide
-from heurmolp.heuristics.guided.schedule import FIRST_ORDER, SIMPLEX
+from heurmolp.heuristics.guided.choice import FIRST_ORDER, LPS
+from heurmolp.heuristics.guided.continuous import ContinuousGuide
 from heurmolp.methods import METHODS
 from heurmolp.metrics.scoring import Reference
 from heurmolp.metrics.standing import NO_FRONT, is_exact, kind_of
@@ -28,7 +28,7 @@ SIZE = 100
 STOCK = "pymoo NSGA-II"
 RIVALS = ("nsga2", "moppa", "weighted-sum", "benson", STOCK, "nsga2-textbook", "moppa-textbook")
 ABLATIONS: dict[str, dict[str, Any]] = {
-    "no first-order move": {"moves": (SIMPLEX,)},
+    "no first-order move": {"moves": (LPS,)},
     "no simplex move": {"moves": (FIRST_ORDER,)},
     "no variation": {"varied_share": 0.0},
     "no directed moves": {"directed_share": 0.0},
@@ -75,7 +75,7 @@ def run(label: str, problem: hm.MOLP, seconds: float, seed: int) -> hm.Front:
     if label == STOCK:
         return stock_nsga2(problem, seconds, seed)
     if label in ABLATIONS:
-        with patch.multiple(Guide, **ABLATIONS[label]):
+        with patch.multiple(ContinuousGuide, **ABLATIONS[label]):
             return run("nsga2", problem, seconds, seed)
     wanted: dict[str, Any] = {"size": SIZE, "seed": seed}
     options = {name: value for name, value in wanted.items() if name in METHODS[label].options()}

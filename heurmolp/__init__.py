@@ -44,8 +44,8 @@ if TYPE_CHECKING:
     from heurmolp.reference.anchors import ideal_point as ideal_point
     from heurmolp.reference.anchors import nadir_point as nadir_point
     from heurmolp.reference.anchors import payoff_table as payoff_table
-    from heurmolp.studies.regions import solve_split as solve_split
     from heurmolp.studies.runner import study as study
+    from heurmolp.studies.split_search import solve_split as solve_split
     from heurmolp.verification import verify as verify
 
 __version__ = "0.1.0"
@@ -87,7 +87,7 @@ _HOMES = {
     "read": "heurmolp.io",
     "score": "heurmolp.comparison.scoring",
     "solve": "heurmolp.methods",
-    "solve_split": "heurmolp.studies.regions",
+    "solve_split": "heurmolp.studies.split_search",
     "study": "heurmolp.studies.runner",
     "to_front": "heurmolp.interop.pymoo_results",
     "verify": "heurmolp.verification",

@@ -2,12 +2,14 @@
 
 import copy
 import inspect
+import time
 from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
 from pymoo.core.initialization import Initialization
+from pymoo.core.mixed import MixedVariableSampling
 from pymoo.core.population import Population
 from pymoo.core.repair import NoRepair
 from pymoo.operators.sampling.rnd import FloatRandomSampling
@@ -19,23 +21,28 @@ from exact import checks
 from exact.errors import InputError
 from exact.front import Front
 from exact.lp.first_order.stepper import State
+from exact.lp.portfolio.jobs import Start
 from exact.outcomes.points import distinct_rows
-from exact.run import Run
-from heurmolp.heuristics.guided.guide import Guide
+from exact.run import REPEATABLE, Run
+from heurmolp.heuristics.blind import has_mixed_variables
+from heurmolp.heuristics.guided.continuous import ContinuousGuide
+from heurmolp.heuristics.guided.guide import Goal, Guide
 from heurmolp.heuristics.penalty import Penalty
 from heurmolp.heuristics.ranking import nondominated, thinned
 from heurmolp.heuristics.termination import limits_of
-from heurmolp.interop.pymoo_problem import MOLPProblem
+from heurmolp.interop.pymoo_problem import MOLPProblem, has_same_variables, is_molp_problem, unwrapped_problem
 
 _PYMOO_OPTIONS = [name for name in inspect.signature(Algorithm.__init__).parameters if name not in ("self", "kwargs")]
 
 
-def guide_for(problem: MOLPProblem, size: int, run: Run, by_clock: bool) -> Guide:
+def guide_for(problem: MOLPProblem, size: int, run: Run, goal: Goal) -> Guide:
+    if not goal.by_clock and run.workers.lanes is None:
+        run.workers = run.workers._replace(lanes=REPEATABLE.lanes)
     if not problem.molp.integrality.any():
-        return Guide(problem, size, run, by_clock)
+        return ContinuousGuide(problem, size, run, goal)
     from heurmolp.heuristics.integer.integer_guide import IntegerGuide
 
-    return IntegerGuide(problem, size, run, by_clock)
+    return IntegerGuide(problem, size, run, goal)
 
 
 class PenaltySearch(Algorithm):
@@ -58,35 +65,45 @@ class PenaltySearch(Algorithm):
         self.guided = guided
         self.sampling = sampling
         self.repair = repair or NoRepair()
-        self._guide: Guide | None = None
+        self.guide: Guide | None = None
         self._feasible = Population.empty()
+        self._follows_pymoo = False  # whether the guide's limits are those of ``termination``
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         if self.output is None:
             self.output = MultiObjectiveOutput() if problem.n_obj > 1 else SingleObjectiveOutput()
             self.display.output = self.display.output or self.output
-        if self.guided and isinstance(problem, MOLPProblem):
+        if self.guided and is_molp_problem(problem):
             if self.display.verbose:  # the display will ask, and the search's clock should not be running then
                 pareto_front_if_possible(problem)
-            time_limit, by_clock = limits_of(self.termination)
-            self._guide = guide_for(problem, self.pop_size, Run(time_limit=time_limit), by_clock)
+            self.guide = guide_for(problem, self.pop_size, Run(), limits_of(self.termination)[1])
+            self._follows_pymoo = True
+        elif has_mixed_variables(problem):
+            self.sampling = MixedVariableSampling() if self.sampling is None else self.sampling
         elif not problem.has_bounds() or not np.isfinite(np.array(problem.bounds(), dtype=float)).all():
             raise InputError(f"{type(self).__name__} needs finite bounds xl and xu on every variable of the problem")
 
+    def _follow_termination(self) -> None:
+        """pymoo's clock starts with the first generation, and its termination may be replaced between any two."""
+        if self.guide and self._follows_pymoo:
+            (seconds, self.guide.goal), run = limits_of(self.termination), self.guide.run
+            run.time_limit = None if seconds is None else run.seconds + seconds - (time.time() - self.start_time)
+
     def _initialize_infill(self) -> Population:
+        self._follow_termination()
         sampling = self.sampling
         if isinstance(sampling, Front | list | np.ndarray) and not isinstance(sampling, Population):
             sampling = self._start_points(sampling)
-            if self._guide:
-                sampling = Population.merge(self._guide.adopt(sampling), self._guide.start(self.random_state))
-        elif self._guide and sampling is None:
-            sampling = self._guide.start(self.random_state)
+            if self.guide:
+                sampling = Population.merge(self.guide.adopt(sampling), self.guide.start(self.random_state))
+        elif self.guide and sampling is None:
+            sampling = self.guide.start(self.random_state)
         count = self.pop_size
         if sampling is None:
             sampling = FloatRandomSampling()
         elif isinstance(sampling, np.ndarray) and not len(sampling):
             # With no point in hand, one blind individual keeps pymoo's loop going.
-            sampling, count = FloatRandomSampling(), 1 if self._guide else count
+            sampling, count = FloatRandomSampling(), 1 if self.guide else count
         if isinstance(sampling, Population) and isinstance(self.repair, NoRepair):
             return self._rounded(sampling)
         start = Initialization(sampling, self.repair)
@@ -103,8 +120,9 @@ class PenaltySearch(Algorithm):
         self._advance(infills)
 
     def _infill(self) -> Population:
-        if self._guide and not self._guide.started:
-            start = self._guide.start(self.random_state)
+        self._follow_termination()
+        if self.guide and not self.guide.started:
+            start = self.guide.start(self.random_state)
             if len(start):
                 return self._repaired(start)
         return self._repaired(self._breed())
@@ -112,9 +130,9 @@ class PenaltySearch(Algorithm):
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         infills = Population.empty() if infills is None else infills
         feasible = infills[[k for k, one in enumerate(infills) if one.feas and np.isfinite(one.F).all()]]
-        if self._guide:
-            self._guide.record(feasible)
-            if self._guide.obstacle:
+        if self.guide:
+            self.guide.record(feasible)
+            if self.guide.obstacle:
                 self.termination.terminate()
         elif len(feasible):
             best = Population.merge(self._feasible, feasible)
@@ -123,15 +141,15 @@ class PenaltySearch(Algorithm):
         self.pop = self._survive(infills)
         self.penalty.adapt(self.pop[: max(1, self.pop_size // 2)])
 
-    def _set_optimum(self) -> None:
-        best = self._guide.best() if self._guide else self._feasible
+    def _set_optimum(self, best: Population | None = None) -> None:
+        if best is None:
+            best = self.guide.best() if self.guide else self._feasible
         # pymoo's displays need an optimum; its result leaves out an infeasible one.
         self.opt = best if len(best) else self.pop[[np.nan_to_num(self.pop.get("CV"), nan=np.inf).argmin()]]
 
     def result(self) -> Any:
-        if self._guide and self.is_initialized:
-            self._guide.finish()
-            self._set_optimum()
+        if self.guide and self.is_initialized:
+            self._set_optimum(self.guide.final())
         result = super().result()
         result.algorithm = self
         return result
@@ -143,10 +161,11 @@ class PenaltySearch(Algorithm):
 
     def _rounded(self, population: Population) -> Population:
         """Blind operators know nothing of a model's integer variables."""
-        if isinstance(self.problem, MOLPProblem) and len(self.problem._integers):
+        inner = unwrapped_problem(self.problem)
+        if is_molp_problem(inner) and inner.molp.integrality.any() and has_same_variables(self.problem, inner):
             for one in population:
                 if "F" not in one.evaluated:
-                    one.X = np.where(self.problem.molp.integrality, np.round(one.X) + 0.0, one.X)
+                    one.X = np.where(inner.molp.integrality, np.round(one.X) + 0.0, one.X)
         return population
 
     def _distinct(self, population: Population) -> tuple[Population, np.ndarray]:
@@ -156,30 +175,6 @@ class PenaltySearch(Algorithm):
         kept = np.flatnonzero(usable)
         kept = kept[distinct_rows(np.hstack(population[kept].get("F", "CV")))] if len(kept) else np.arange(len(usable))
         return population[kept], penalised[kept]
-
-    def _snapshot(self) -> dict[str, Any]:
-        """The state of a guided search between generations, sharing its arrays."""
-        assert self._guide
-        return {
-            "generations": self.n_gen - 1,
-            "evaluations": self.evaluator.n_eval,
-            "random": self.random_state.bit_generator.state,
-            "penalty": [self.penalty.base, self.penalty.factor],
-            "population": [{gene: one.get(gene) for gene in ("X", "F", "G", "weight", "state")} for one in self.pop],
-            "guide": self._guide.snapshot(),
-        }
-
-    def _restore(self, snapshot: dict[str, Any]) -> None:
-        assert self._guide
-        self._initialize()
-        self.n_gen, self.evaluator.n_eval = snapshot["generations"] + 1, snapshot["evaluations"]
-        self.random_state.bit_generator.state = snapshot["random"]
-        self.penalty.base, self.penalty.factor = snapshot["penalty"]
-        members = (genes | {"state": genes["state"] and State(*genes["state"])} for genes in snapshot["population"])
-        self.pop = Population.create(*(Individual(**genes, evaluated={"F", "G", "H"}) for genes in members))
-        self._guide.restore(snapshot["guide"])
-        self.is_initialized = True
-        self._set_optimum()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "PenaltySearch":
         if self.history is None:  # as it is only while pymoo adds this generation to the history
@@ -196,3 +191,41 @@ class PenaltySearch(Algorithm):
 
     def _survive(self, offspring: Population) -> Population:
         raise NotImplementedError
+
+
+def lead(algorithm: PenaltySearch, guide: Guide) -> None:
+    """Give an algorithm that is set up a guide with a run and a goal of the caller's."""
+    algorithm.guide, algorithm._follows_pymoo = guide, False
+
+
+def snapshot_of(algorithm: PenaltySearch) -> dict[str, Any]:
+    """The state of a guided search between generations, sharing its arrays."""
+    assert algorithm.guide
+    population = [{gene: one.get(gene) for gene in ("X", "F", "G", "weight", "state")} for one in algorithm.pop]
+    for genes in population:
+        genes["state"] = genes["state"].plain() if isinstance(genes["state"], Start) else genes["state"]
+    return {
+        "generations": algorithm.n_gen - 1,
+        "evaluations": algorithm.evaluator.n_eval,
+        "random": algorithm.random_state.bit_generator.state,
+        "penalty": [algorithm.penalty.base, algorithm.penalty.factor],
+        "population": population,
+        "guide": algorithm.guide.snapshot(),
+    }
+
+
+def restore(algorithm: PenaltySearch, snapshot: dict[str, Any]) -> None:
+    assert algorithm.guide
+    algorithm._initialize()
+    algorithm.n_gen, algorithm.evaluator.n_eval = snapshot["generations"] + 1, snapshot["evaluations"]
+    algorithm.random_state.bit_generator.state = snapshot["random"]
+    algorithm.penalty.base, algorithm.penalty.factor = snapshot["penalty"]
+    members = []
+    for genes in snapshot["population"]:
+        state = genes["state"]
+        state = Start.from_plain(state) if isinstance(state, dict) else state and State(*state)
+        members.append(Individual(**genes | {"state": state}, evaluated={"F", "G", "H"}))
+    algorithm.pop = Population.create(*members)
+    algorithm.guide.restore(snapshot["guide"])
+    algorithm.is_initialized = True
+    algorithm._set_optimum()

@@ -1,27 +1,15 @@
 """Checkpoints: everything that a guided search needs to go on exactly where it was."""
 
-import hashlib
 from typing import Any
 
-import numpy as np
-
 from exact.errors import InputError
+from exact.files.checkpoints import INTERVAL, fingerprint
 from exact.files.packed import read_packed, write_packed
 from exact.files.text import FilePath
 from exact.model import MOLP
 from exact.run import Run
 
-FORMAT, VERSION = "heurmolp-checkpoint", 1
-INTERVAL = 30.0  # seconds between writes, or twenty times as long as the last one took
-
-
-def fingerprint(problem: MOLP) -> str:
-    """Equal for models with the same numbers, whatever their names."""
-    p, digest = problem, hashlib.sha256()
-    matrix = (p.A.indptr, p.A.indices, p.A.data)
-    for array in (p.C, p.signs, p.offset, *matrix, p.row_lower, p.row_upper, p.lower, p.upper, p.integrality):
-        digest.update((np.asarray(array, dtype="<f8") + 0.0).tobytes())
-    return digest.hexdigest()
+FORMAT, VERSION = "heurmolp-checkpoint", 2
 
 
 def stored_method(path: FilePath) -> str:
@@ -39,6 +27,20 @@ def read_checkpoint(path: FilePath, problem: MOLP, wanted: dict[str, Any]) -> di
                 f"{path} was run with {name}={stored['settings'][name]!r}, so it cannot resume with {value!r}"
             )
     return stored
+
+
+def from_version_1(search: dict[str, Any], fresh: dict[str, Any]) -> dict[str, Any]:
+    """The points, bounds and population go on. The solvers' states, which were of a model with no presolve, start
+    again as in the ``fresh`` snapshot of a guide.
+    """
+    old, archive = search["guide"], search["guide"]["archive"]
+    guide = fresh | {name: old[name] for name in ("started", "obstacle", "nodes", "lp_debt") if name in old}
+    guide["archive"] = {name: archive[name] for name in ("unit", "points", "F", "elite")} | {
+        "nearest": archive["witness"],
+        "known": [archive["floor"], archive["recent"], archive["essential"]],
+    }
+    guide["new_bounds"] = old["bounds"]
+    return search | {"guide": guide, "population": [genes | {"state": None} for genes in search["population"]]}
 
 
 class Checkpointer:

@@ -16,9 +16,9 @@ from exact.front import Front
 from exact.model import MOLP
 from exact.run import Run
 from exact.tolerances import NEW_VERTEX
-from heurmolp.heuristics.base import PenaltySearch, guide_for
-from heurmolp.heuristics.checkpoint import Checkpointer, read_checkpoint
-from heurmolp.heuristics.guided.guide import Guide
+from heurmolp.heuristics.base import PenaltySearch, guide_for, lead, restore, snapshot_of
+from heurmolp.heuristics.checkpoint import Checkpointer, from_version_1, read_checkpoint
+from heurmolp.heuristics.guided.guide import Goal, Guide
 from heurmolp.heuristics.moppa import MOPPA
 from heurmolp.heuristics.nsga2 import PenaltyNSGA2
 from heurmolp.interop.pymoo_problem import MOLPProblem
@@ -58,11 +58,10 @@ def _guided(algorithm_class: type[Any]) -> Callable[..., Front]:
                 budget = planned if done < planned < np.inf else done + budget
         size = checks.whole_number(DEFAULT_SIZE if settings["size"] is None else settings["size"], "size")
         tol = None if tol is None else checks.real_number(tol, "tol", allow_zero=True)
-        if tol is not None and problem.integrality.any():
-            raise InputError(f"{run.method} proves no gap on an integer model; give time_limit or generations, not tol")
         algorithm = algorithm_class(max(size, _LEAST_POPULATION), penalty=settings["penalty"], sampling=start)
         prepared(algorithm, problem, settings["seed"])
-        guide = algorithm._guide = guide_for(algorithm.problem, size, run, by_clock=budget == np.inf)
+        guide = guide_for(algorithm.problem, size, run, Goal(by_clock=budget == np.inf, tol=tol))
+        lead(algorithm, guide)
         if stored:
             _resume(algorithm, run, stored, resume)
         settings |= {"size": size, "seed": algorithm.seed, "generations": budget, "tol": tol}
@@ -73,17 +72,14 @@ def _guided(algorithm_class: type[Any]) -> Callable[..., Front]:
 
         def is_done() -> bool:
             # A generation cut short would not be repeated by an unbroken run, so it is kept only when time decides.
-            if saver and (guide.by_clock or not (run.interrupted or run.remaining <= 0)):
-                _try_saving(lambda: saver.note(algorithm._snapshot(), run))
+            if saver and (guide.goal.by_clock or not run.must_stop):
+                _try_saving(lambda: saver.note(snapshot_of(algorithm), run))
             return guide.has_reached(tol) if tol is not None else generations is None and _has_whole_front(guide)
 
         evolve(algorithm, run, budget, is_done)
         if saver:
             _try_saving(saver.write)
-        guide.finish()
-        missed = tol is not None and not guide.has_reached(tol) and not run.stop_status
-        message = f"The gap did not reach {tol:g}; a larger size or more generations would narrow it." if missed else ""
-        return front_of(algorithm.problem, algorithm, guide.best(), run, message)
+        return front_of(algorithm.problem, algorithm, guide.final(), run)
 
     return search
 
@@ -93,7 +89,11 @@ nsga2, moppa = _guided(PenaltyNSGA2), _guided(MOPPA)
 
 def _resume(algorithm: PenaltySearch, run: Run, stored: dict[str, Any], path: FilePath | None) -> None:
     try:
-        algorithm._restore(stored["search"])
+        search = stored["search"]
+        if stored["version"] == 1:
+            assert algorithm.guide
+            search = from_version_1(search, algorithm.guide.snapshot())
+        restore(algorithm, search)
         run.counts.update(stored["counts"])
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path} is a damaged checkpoint ({error!r})") from None
@@ -108,8 +108,8 @@ def _try_saving(save: Callable[[], None]) -> None:
 
 def _has_whole_front(guide: Guide) -> bool:
     """Whether the best points span the front, with plenty more to spread over it, so that searching on is idle."""
-    exact = guide.prover.is_current and guide.prover.gap is not None and guide.prover.gap <= NEW_VERTEX
-    return exact and (len(guide.archive.points) == 1 or len(guide.archive.points) >= guide.archive.capacity // 2)
+    held = len(guide.archive.points)
+    return guide.has_reached(NEW_VERTEX) and (held == 1 or held >= guide.archive.capacity // 2)
 
 
 def generation_budget(generations: int | None, run: Run, default: int) -> float:
@@ -140,7 +140,7 @@ def evolve(algorithm: PenaltySearch, run: Run, generations: float, is_done: Call
             run.snapshot(held)
             run.report(
                 len(held()),
-                algorithm._guide.prover.gap if algorithm._guide else None,
+                algorithm.guide.prover.gap if algorithm.guide else None,
                 f"generation {algorithm.n_gen - 1}",
             )
             if not finished:

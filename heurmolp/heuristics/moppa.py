@@ -10,7 +10,7 @@ from exact import checks
 from heurmolp.heuristics import blind
 from heurmolp.heuristics.base import PenaltySearch
 from heurmolp.heuristics.guided.guide import Guide
-from heurmolp.heuristics.guided.moves import Request
+from heurmolp.heuristics.guided.requests import Request
 from heurmolp.heuristics.ranking import FITNESS_KINDS, fittest, nondominated, plant_fitness, thinned
 
 
@@ -58,9 +58,9 @@ class MOPPA(PenaltySearch):
         plants = self._tournaments(fitness)
         counts = np.maximum(1, np.ceil(fitness[plants] * self.max_runners * random.random(len(plants))))
         origins = np.repeat(plants, counts.astype(int))
-        if self._guide:
-            origins = random.permutation(origins)[: self._guide.most_offspring]
-            return self._guided_runners(self._guide, self.pop[origins], 1 - fitness[origins])
+        if self.guide:
+            origins = random.permutation(origins)[: self.guide.most_offspring]
+            return self._guided_runners(self.guide, self.pop[origins], 1 - fitness[origins])
         return self._blind_runners(self.pop[origins], 1 - fitness[origins])
 
     def _blind_runners(self, plants: Population, lengths: np.ndarray) -> Population:
@@ -92,7 +92,7 @@ class MOPPA(PenaltySearch):
         return self.mutation(self.problem, runners, algorithm=self, random_state=self.random_state)
 
     def _survive(self, offspring: Population) -> Population:
-        if self._guide:
+        if self.guide:
             return self._runners_and_elite(offspring)
         pool, penalised = self._distinct(Population.merge(offspring, self.pop))
         return pool[fittest(penalised, self.pop_size)]

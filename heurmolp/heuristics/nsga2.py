@@ -11,7 +11,7 @@ from pymoo.operators.mutation.pm import PM
 from heurmolp.heuristics import blind
 from heurmolp.heuristics.base import PenaltySearch
 from heurmolp.heuristics.guided.guide import Guide
-from heurmolp.heuristics.guided.moves import Request
+from heurmolp.heuristics.guided.requests import Request
 from heurmolp.heuristics.ranking import crowded_order
 
 _WEIGHT_STEPS = (0.01, 0.5)  # the mutation of a weight vector is log-uniform between these
@@ -55,11 +55,11 @@ class PenaltyNSGA2(PenaltySearch):
         self.mutation = PM(eta=20) if mutation is None else mutation
 
     def _breed(self) -> Population:
-        if not self._guide:
+        if not self.guide:
             return self._mate(self.pop_size)
-        n_varied = round(self._guide.varied_share * self.pop_size)
-        varied = self._mate(n_varied) if self._own_operators else self._blend(self._guide, n_varied)
-        return Population.merge(self._improve(self._guide, self.pop_size - n_varied), varied)
+        n_varied = round(self.guide.varied_share * self.pop_size)
+        varied = self._mate(n_varied) if self._own_operators else self._blend(self.guide, n_varied)
+        return Population.merge(self._improve(self.guide, self.pop_size - n_varied), varied)
 
     def _tournaments(self, count: int) -> Population:
         return self.pop[self.random_state.integers(len(self.pop), size=(2, count)).min(axis=0)]

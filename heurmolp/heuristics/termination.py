@@ -11,6 +11,7 @@ from pymoo.termination.max_time import TimeBasedTermination
 
 from exact import checks
 from exact.errors import InputError
+from heurmolp.heuristics.guided.guide import Goal
 
 
 class GapTermination(Termination):
@@ -25,7 +26,7 @@ class GapTermination(Termination):
         self.n_max_gen = checks.whole_number(n_max_gen, "n_max_gen")
 
     def _update(self, algorithm: Any) -> float:
-        guide = getattr(algorithm, "_guide", None)
+        guide = getattr(algorithm, "guide", None)
         if guide is None:
             raise InputError(
                 "GapTermination needs a guided PenaltyNSGA2 or MOPPA on a MOLPProblem: only they prove a gap"
@@ -33,12 +34,13 @@ class GapTermination(Termination):
         return 1.0 if guide.has_reached(self.tol) else algorithm.n_gen / self.n_max_gen
 
 
-def limits_of(termination: Termination) -> tuple[float | None, bool]:
-    """The time limit, so that a long LP can be stopped within a generation, and whether it is the only budget."""
+def limits_of(termination: Termination) -> tuple[float | None, Goal]:
+    """The time limit, so that a long LP can be stopped within a generation, and the guide's goal."""
     parts = list(_alternatives(termination))
     times = [float(part.max_time) for part in parts if isinstance(part, TimeBasedTermination)]
     counted = any(isinstance(part, MaximumGenerationTermination | MaximumFunctionCallTermination) for part in parts)
-    return min(times, default=None), bool(times) and not counted
+    tols = [part.tol for part in parts if isinstance(part, GapTermination)]
+    return min(times, default=None), Goal(bool(times) and not counted, max(tols, default=None))
 
 
 def _alternatives(termination: Termination) -> Iterator[Termination]:

@@ -48,7 +48,7 @@ class MOLPProblem(Problem):
         self._rows = np.flatnonzero(np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper))
         self._A = problem.A[self._rows]
         self._row_sizes = row_sizes(self._A, least=0)
-        xl, xu = self._whole_bounds(*map(self._form.original, finite_box(self._form, *self._implied)))
+        xl, xu = whole_bounds(problem, *map(self._form.original, finite_box(self._form, *self._implied)))
         self._known: KnownFront | None = None
         kwargs.setdefault("elementwise", "elementwise_runner" in kwargs)
         super().__init__(
@@ -114,11 +114,6 @@ class MOLPProblem(Problem):
         self._known = self._known or KnownFront(self.molp)
         return self._known
 
-    def _whole_bounds(self, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The bounds, with those of integer variables moved inwards to whole numbers."""
-        whole = self.molp.integrality
-        return np.where(whole, np.ceil(lower - _SLACK) + 0.0, lower), np.where(whole, np.floor(upper + _SLACK), upper)
-
     def name(self) -> str:
         return self.molp.name or "MOLP"
 
@@ -131,6 +126,28 @@ class MOLPProblem(Problem):
     def __getstate__(self) -> dict[str, Any]:
         # A process pool is sent the problem again and again, and has no use for its front.
         return super().__getstate__() | {"_known": None}
+
+
+# Functions, so that a public class gains no more names.
+
+
+def form_of(problem: MOLPProblem) -> StandardForm:
+    return problem._form
+
+
+def implied_box(problem: MOLPProblem) -> tuple[np.ndarray, np.ndarray]:
+    """Bounds on the form's variables that hold every feasible point."""
+    return problem._implied
+
+
+def constraint_values(problem: MOLPProblem, X: np.ndarray) -> np.ndarray:
+    return problem._constraints(X)
+
+
+def whole_bounds(molp: MOLP, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The bounds, with those of integer variables moved inwards to whole numbers."""
+    whole = molp.integrality
+    return np.where(whole, np.ceil(lower - _SLACK) + 0.0, lower), np.where(whole, np.floor(upper + _SLACK), upper)
 
 
 class Penalized(Problem):

@@ -30,7 +30,7 @@ def to_front(result: Any) -> Front:
             f"result must be a pymoo Result or a DEAP population with members, not {type(result).__name__}"
         )
     algorithm = result.algorithm
-    guide = getattr(algorithm, "_guide", None)
+    guide = getattr(algorithm, "guide", None)
     run = Run(getattr(algorithm, "method_name", "") or ("pymoo" if algorithm is None else type(algorithm).__name__))
     if guide:
         run.counts.update(guide.run.counts)
@@ -61,7 +61,7 @@ def _of_deap(members: Any) -> Front:
     return Front(X[kept], F[kept], method="deap", sense=tuple("max" if weight > 0 else "min" for weight in weights))
 
 
-def front_of(problem: Any, algorithm: Any, population: Any, run: Run, message: str = "", **stats: Any) -> Front:
+def front_of(problem: Any, algorithm: Any, population: Any, run: Run, **stats: Any) -> Front:
     """The front that the feasible members of ``population`` make."""
     if algorithm is not None:
         stats |= {
@@ -77,19 +77,12 @@ def front_of(problem: Any, algorithm: Any, population: Any, run: Run, message: s
     status = Status.APPROXIMATE if len(X) else Status.NONE_FOUND
     if not is_molp_problem(problem):
         return Front(X, F[kept], status, method=run.method, variable_names=names, stats={**run.counts, **stats})
-    guide = getattr(algorithm, "_guide", None)
-    if guide and guide.obstacle:
-        return run.front(problem.molp, None, guide.obstacle, stats=stats)
-    if guide and guide.simplex.failure and not len(X):
-        return run.front(problem.molp, None, Status.NUMERICAL_ERROR, message=guide.simplex.failure, stats=stats)
-    if not len(X):
-        if run.stop_status is Status.TIME_LIMIT:
-            run.stop_status = None
-        return run.front(problem.molp, None, status, message="The search met no feasible point.", stats=stats)
-    if run.counts["unbounded_lps"] and not problem.molp.integrality.any():
-        message = "The front is unbounded: these points cover only a part of it, and no gap can be proved."
-    proofs = _proofs(guide, F[kept]) if guide else {}
-    return run.front(problem.molp, X, status, message=message, stats=stats, **proofs)
+    guide = getattr(algorithm, "guide", None)
+    fields: dict[str, Any] = {"status": status, "message": "" if len(X) else "The search met no feasible point."}
+    fields |= guide.findings(F[kept]) if guide else {}
+    if run.stop_status is Status.TIME_LIMIT and (not len(X) or fields["status"] is Status.COMPLETE):
+        run.stop_status = None
+    return run.front(problem.molp, None if guide and guide.obstacle else X, stats=stats, **fields)
 
 
 def _numeric_variables(problem: Any, points: list[Any]) -> tuple[np.ndarray, tuple[str, ...]]:
@@ -102,16 +95,3 @@ def _numeric_variables(problem: Any, points: list[Any]) -> tuple[np.ndarray, tup
         return np.array(points, dtype=float).reshape(-1, problem.n_var), ()
     except (TypeError, ValueError):
         raise InputError("a Front holds numeric variables, and this problem's are not") from None
-
-
-def _proofs(guide: Any, F: np.ndarray) -> dict[str, Any]:
-    """What the search has proved about its best points, whose minimised outcomes are ``F``."""
-    bounds, unit = guide.archive.bounds, guide.archive.unit
-    normals, levels = bounds[:, :-1], bounds[:, -1]
-    slack = (F @ normals.T - levels) / (normals @ unit)
-    return {
-        "scale": unit,
-        "gap": guide.prover.prove(),
-        "distances": np.maximum(slack.min(axis=1, initial=np.inf), 0),
-        "outer": np.c_[normals * guide.problem.molp.signs, levels] / normals.sum(axis=1, keepdims=True) + 0.0,
-    }

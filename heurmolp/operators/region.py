@@ -4,7 +4,7 @@ import math
 import warnings
 from contextlib import suppress
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,11 +13,10 @@ from exact.errors import InputError, SolverFailure
 from exact.front import Status
 from exact.lp.first_order.repair import Repair
 from exact.lp.highs import HighsLP, Verdict
-from exact.outcomes.weights import even_weights, tour
-from exact.run import Run
-from exact.survey import unit_of
-from heurmolp.heuristics.guided.moves import Child, Request, SimplexMove
-from heurmolp.interop.pymoo_problem import MOLPProblem
+from exact.optima import Optima
+from exact.outcomes.weights import even_weights, non_negative
+from exact.run import REPEATABLE, Run
+from heurmolp.interop.pymoo_problem import MOLPProblem, constraint_values, form_of, implied_box
 from heurmolp.operators.variation import along, crossed
 
 _LANDMARKS_PER_OBJECTIVE = 5
@@ -33,20 +32,20 @@ OBSTACLES = {
 
 
 class Landmarks(NamedTuple):
-    """A few optima that lay out the front, and the basis from which every later call starts."""
+    """A few optima that lay out the front, and the bases from which every later call starts."""
 
     unit: np.ndarray
     weights: np.ndarray
     bounds: np.ndarray
     X: np.ndarray
-    sides: np.ndarray | None
+    solver_state: dict[str, Any]
 
 
 class Region:
     """A model's feasible set. A call depends on its arguments alone, so a copy leaves the solvers behind."""
 
     def __init__(self, problem: MOLPProblem) -> None:
-        self.problem, self.molp, self.form = problem, problem.molp, problem._form
+        self.problem, self.molp, self.form = problem, problem.molp, form_of(problem)
 
     def __reduce__(self) -> tuple[type, tuple[MOLPProblem]]:
         return type(self), (self.problem,)
@@ -54,7 +53,7 @@ class Region:
     def holds(self, X: np.ndarray) -> np.ndarray:
         """Which rows pymoo counts as feasible."""
         with np.errstate(invalid="ignore"):
-            return self.problem._constraints(X).max(axis=1) <= 0
+            return constraint_values(self.problem, X).max(axis=1) <= 0
 
     @property
     def unit(self) -> np.ndarray:
@@ -133,38 +132,32 @@ class Region:
 
     @cached_property
     def _projection(self) -> Repair:
-        return Repair(self.form, *self.problem._implied)
+        return Repair(self.form, *implied_box(self.problem))
 
     @cached_property
-    def _simplex(self) -> SimplexMove:
-        return SimplexMove(self.problem, Run())
+    def _solver(self) -> Optima:
+        run = Run()
+        run.workers = REPEATABLE
+        return Optima(self.form, run)
 
     @cached_property
     def _landmarks(self) -> Landmarks:
-        simplex, q = self._simplex, self.molp.n_objectives
-        found: list[Child] = []
-        simplex.apply([Request(weight) for weight in np.eye(q)], simplex.objective_scale, found)
-        if simplex.obstacle:
-            raise InputError(OBSTACLES[simplex.obstacle])
-        if not (corners := [child.x for child in found if child.x is not None]):
-            raise SolverFailure(simplex.failure or "The LPs gave no feasible point.")
-        unit = unit_of(self.form, self.form.scaled(np.array(corners))) * simplex.objective_scale
-        assert simplex.safe_weights is not None
-        safe = simplex.safe_weights * unit / simplex.objective_scale
-        found = []
-        weights = [safe / safe.sum(), *even_weights(q, _LANDMARKS_PER_OBJECTIVE * q)]
-        simplex.apply([Request(weight) for weight in weights], unit, found)
-        if not (found := [child for child in found if child.x is not None and self.holds(child.x[None])[0]]):
-            raise SolverFailure(simplex.failure or "The LPs gave no feasible point.")
-        tables = (np.array([getattr(child, gene) for child in found]) for gene in ("weight", "bound", "x"))
-        return Landmarks._make((unit, *tables, simplex.sides))
+        solver, q = self._solver, self.molp.n_objectives
+        found = solver.survey()
+        if solver.obstacle:
+            raise InputError(OBSTACLES[solver.obstacle])
+        if (unit := solver.ranges) is not None:
+            weights = even_weights(q, _LANDMARKS_PER_OBJECTIVE * q)
+            found += filter(None, solver.solve(weights[weights.max(axis=1) < 1], unit))
+        if not (found := [point for point in found if self.holds(point.x[None])[0]]):
+            raise SolverFailure(solver.failure or "The LPs gave no feasible point.")
+        tables = (np.array([getattr(point, gene) for point in found]) for gene in ("weight", "bound", "x"))
+        return Landmarks._make((unit, *tables, solver.snapshot()))
 
     def _optima(self, weights: np.ndarray, otherwise: np.ndarray) -> np.ndarray:
         """The optimum of each weight vector, or that row of ``otherwise`` where there is none."""
-        marks, simplex, X = self._landmarks, self._simplex, np.array(otherwise, dtype=float)
-        simplex.oracle.restart(marks.sides)
-        for k in tour(weights, marks.weights[-1]):
-            x = simplex._solve(Request.of(None, weights[k]).weight, marks.unit).x
-            if x is not None:
-                X[k] = x
+        marks, X = self._landmarks, np.array(otherwise, dtype=float)
+        self._solver.restore(marks.solver_state)
+        for x, point in zip(X, self._solver.solve(non_negative(weights), marks.unit), strict=True):
+            x[:] = x if point is None else point.x
         return np.where(self.holds(X)[:, None], X, otherwise)

@@ -7,13 +7,11 @@ from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
-from exact import checks
-from exact.errors import InputError
+from exact.crews import CONNECT_SECONDS, check_choice, dask_client
 from exact.jit.threads import cores
 from heurmolp.studies.processes import Outcome, dismiss, isolated
 from heurmolp.studies.records import CRASHED
 
-_CONNECT_SECONDS = 10
 _MOST_PENDING = 1000  # each call carries its model
 
 
@@ -62,38 +60,22 @@ class Workers:
 @contextmanager
 def open_workers(workers: int | None, executor: Executor | None, scheduler: str | None) -> Iterator[Workers]:
     """The caller's executor is left running."""
-    if sum(choice is not None for choice in (workers, executor, scheduler)) > 1:
-        raise InputError("give only one of workers, executor and scheduler")
-    if executor is not None and not isinstance(executor, Executor):
-        raise InputError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
+    check_choice(workers, executor, scheduler)
     with ExitStack() as stack:
         if scheduler is not None:
-            client = stack.enter_context(_dask_client(scheduler))
+            client = stack.enter_context(dask_client(scheduler))
             opened = Workers(client.get_executor(pure=False))
             stack.callback(_dismiss_remotely, client, opened.team)
         elif executor is not None:
             opened = Workers(executor)
         else:
-            count = cores() if workers is None else checks.whole_number(workers, "workers")
+            count = workers or cores()
             opened = Workers(stack.enter_context(ThreadPoolExecutor(count)))
         stack.callback(opened.stop)
         yield opened
 
 
-def _dask_client(address: str) -> Any:
-    if not isinstance(address, str) or not address.strip():
-        raise InputError(f"scheduler must be an address such as tcp://127.0.0.1:8786, not {address!r}")
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("a scheduler needs Dask; install it with: pip install 'heurmolp[dask]'") from None
-    try:
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
-
-
 def _dismiss_remotely(client: Any, team: str) -> None:
     with suppress(Exception):  # the cluster may be gone, and idle children end by themselves
         if client.status == "running":
-            client.run(dismiss, team, on_error="ignore", callback_timeout=_CONNECT_SECONDS)
+            client.run(dismiss, team, on_error="ignore", callback_timeout=CONNECT_SECONDS)

@@ -47,7 +47,7 @@ def run(p, name, generations, **operators):
 @pytest.mark.parametrize("name", STOCK)
 @pytest.mark.parametrize("p", [TRANSPORT, PACKING], ids=["equalities", "maximised"])
 def test_stock_algorithms_stay_feasible_and_near_the_front(p, name):
-    result, worst = run(p, name, 12, **ours())
+    result, worst = run(p, name, 16, **ours())
     score = hm.score(result, p)
     assert worst < 1e-9 and score["infeasible"] == 0 and score["points"] >= 10
     assert score["gd"] < 0.03 and score["hv_ratio"] > 0.75

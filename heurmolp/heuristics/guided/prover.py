@@ -1,47 +1,93 @@
 """The gap of a search's best points, and the places where the front is least certain."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from exact.outcomes.certificate import certify
-from exact.run import Run
+from exact.outcomes.certificate import certify, least_values
+from exact.outcomes.targets import next_batch
 from exact.tolerances import NEW_VERTEX
 from heurmolp.heuristics.guided.archive import Archive
+from heurmolp.heuristics.guided.bounds import normalised_bounds, slacks
 
 _WORK_SHARE = 0.15  # of the search's work may go to certificates
-_MOST_TARGETS = 200
+_MOST_TARGETS = 400
+_LEAST_DOUBT = 1e-6
+
+
+class Proof(NamedTuple):
+    """About some minimised outcomes; the names are those of ``Front``."""
+
+    scale: np.ndarray
+    gap: float | None
+    distances: np.ndarray
+    bounds: np.ndarray
 
 
 class Prover:
-    def __init__(self, archive: Archive, run: Run) -> None:
-        self.archive, self.run = archive, run
-        self.gap: float | None = None  # of the elite when last certified
-        self.targets = np.empty((0, len(archive.unit)))  # weights, the least certain first
+    """Certifies the elite as often as the search can afford."""
+
+    def __init__(self, archive: Archive) -> None:
+        self.archive = archive
+        self.gap: float | None = None  # as last certified
+        self.is_current = False  # whether that was of the present elite
         self.credit = 0.0  # work earned towards the next certificate
-        self.is_current = False
+        self.normals, self.doubts = np.empty((0, len(archive.unit))), np.empty(0)  # of the facets not yet aimed at
 
-    def archive_changed(self, work: float) -> None:
-        """Certify again if ``work`` more seconds of searching have paid for it."""
-        self.is_current = False
-        self.credit += _WORK_SHARE * work
-        if self.credit >= 0:
-            self.prove()
+    def elite_changed(self, work: float) -> None:
+        """After ``work`` more seconds of searching."""
+        self.is_current, self.credit = False, self.credit + _WORK_SHARE * work
+        if self.credit >= 0 and self.archive.points:
+            self.credit = -self._certify(self.archive.F[self.archive.elite])
+            self.is_current = True
 
-    def prove(self) -> float | None:
-        """The gap of the elite as it is now, in the archive's units."""
+    def _certify(self, F: np.ndarray) -> float:
+        """Set the gap and the facets in doubt. Returns the seconds of work."""
+        archive, bounds = self.archive, self.archive.bounds
+        origin, scale = F.min(axis=0), archive.ranges_of(F)
+        certificate = certify((F - origin) / scale, normalised_bounds(bounds, origin, scale))
+        archive.known = archive.known._replace(essential=bounds[certificate.used])
+        self.gap = certificate.gap if np.isfinite(certificate.gap) else None
+        # A facet that other points of the archive already cut off needs no LP.
+        doubts = (certificate.normals @ ((archive.F - origin) / scale).T).min(axis=1) - certificate.floors
+        order = np.argsort(-doubts, kind="stable")[:_MOST_TARGETS]
+        order = order[doubts[order] > NEW_VERTEX]
+        normals = certificate.normals[order] * archive.unit / scale
+        self.normals, self.doubts = normals / normals.sum(axis=1, keepdims=True), doubts[order]
+        return certificate.work
+
+    def targets(self, lanes: int, least: int, tol: float) -> np.ndarray:
+        """The weights of the next batch of a sandwich, and then more of the least certain, to make ``least``."""
         archive = self.archive
-        if archive.points and not self.is_current:
-            origin, bounds = archive.F.min(axis=0), archive.bounds
-            Z = (archive.F - origin) / archive.unit
-            normalised = np.c_[bounds[:, :-1] * archive.unit, bounds[:, -1] - bounds[:, :-1] @ origin]
-            certificate = certify(Z[archive.elite], normalised)
-            archive.essential = bounds[certificate.used]
-            self.gap = certificate.gap if np.isfinite(certificate.gap) else None
-            doubt = (certificate.normals @ Z.T).min(axis=1) - certificate.floors
-            order = np.argsort(-doubt, kind="stable")[:_MOST_TARGETS]
-            self.targets = certificate.normals[order[doubt[order] > NEW_VERTEX]]
-            self.credit, self.is_current = min(self.credit, 0) - certificate.work, True
-        return self.gap
+        asked = normalised_bounds(archive.known.found, 0 * archive.unit, archive.unit)[:, :-1]
+        return next_batch(self.normals, self.doubts, asked, lanes, tol, least)
 
-    def take_targets(self, count: int) -> np.ndarray:
-        taken, self.targets = self.targets[:count], self.targets[count:]
-        return taken
+    def proof_of(self, F: np.ndarray) -> Proof:
+        """For any feasible outcomes."""
+        archive = self.archive
+        bounds, scale = archive.bounds, archive.ranges_of(F)
+        is_elite = self.is_current and np.array_equal(np.unique(F, axis=0), np.unique(archive.F[archive.elite], axis=0))
+        gap = self.gap if is_elite else self._gap(F)
+        return Proof(scale, gap, np.maximum(slacks(F, bounds, scale).min(axis=1, initial=np.inf), 0), bounds)
+
+    def typical_doubt(self) -> float:
+        """How far the bounds lie from the points over the probes: between the geometric mean and the worst."""
+        archive = self.archive
+        if not archive.points:
+            return 1.0
+        bounds = normalised_bounds(archive.known.rows, archive.F.min(axis=0), archive.unit)
+        doubts = (archive.probes @ archive.normalised.T).min(axis=1) - least_values(bounds, archive.probes)[0]
+        logarithms = np.log(np.clip(doubts, _LEAST_DOUBT, 1))
+        return float(np.exp((logarithms.mean() + logarithms.max()) / 2))
+
+    def snapshot(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("gap", "is_current", "credit", "normals", "doubts")}
+
+    def restore(self, snapshot: dict[str, Any]) -> None:
+        for name in self.snapshot():
+            setattr(self, name, snapshot[name])
+
+    def _gap(self, F: np.ndarray) -> float | None:
+        origin, scale = F.min(axis=0), self.archive.ranges_of(F)
+        gap = certify((F - origin) / scale, normalised_bounds(self.archive.bounds, origin, scale)).gap
+        return gap if np.isfinite(gap) else None

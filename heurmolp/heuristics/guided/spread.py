@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtri
 
-from exact.jit.compile import kernel
+from exact.jit.compile import vector_kernel
 
 _CORNER = 1.1  # the hypervolume's reference point, where the front spans 0 to 1
 
@@ -44,7 +44,7 @@ def _inverse_directions(q: int, count: int) -> np.ndarray:
     return np.ascontiguousarray(np.linalg.norm(directions, axis=0) / directions / np.sqrt(q), dtype=np.float32)
 
 
-@kernel
+@vector_kernel
 def _volumes(room: np.ndarray, inverse: np.ndarray, radius: np.ndarray, out: np.ndarray) -> None:
     """A box's share of volume along each direction: the q-th power of how far a ray from the corner stays in it."""
     for d in range(len(out)):
@@ -59,7 +59,7 @@ def _volumes(room: np.ndarray, inverse: np.ndarray, radius: np.ndarray, out: np.
             out[d] *= radius[d]
 
 
-@kernel
+@vector_kernel
 def _greedy_volume(room: np.ndarray, inverse: np.ndarray, forced: np.ndarray, size: int) -> np.ndarray:
     """Gains only shrink as points are added, so a point whose fresh gain beats all older ones is the best."""
     count, directions = len(room), inverse.shape[1]

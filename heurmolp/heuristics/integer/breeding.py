@@ -1,5 +1,6 @@
 """One batch of offspring on an integer or mixed model: local search, LP dives, and a MILP as the last resort."""
 
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +9,7 @@ from pymoo.core.individual import Individual
 
 from exact.lp.milp.rationed_milp import RationedMILP
 from exact.outcomes.weights import positive
-from exact.run import Run
+from exact.run import Run, Stopped
 from exact.tolerances import FEASIBILITY
 from heurmolp.heuristics.guided.archive import Archive
 from heurmolp.heuristics.integer.chains import Aim
@@ -120,10 +121,14 @@ class Brood:
             cost = np.r_[cost, aim.pull]
         x = milp.search(cost / (abs(cost).max() or 1.0), nodes)
         if x is not None:
-            aim = aim or self.weighted(np.ones(len(self.unit)))
-            self._keep(x[:n], aim)
-            self._settle(x[:n], aim, walk=True)
+            self.take(x[:n], aim or self.weighted(np.ones(len(self.unit))))
         return milp.is_infeasible
+
+    def take(self, x: np.ndarray, aim: Aim) -> None:
+        """Keep a feasible point, and search on from it."""
+        self._keep(x, aim)
+        with suppress(Stopped):
+            self._settle(x, aim, walk=True)
 
     def weighted(self, weight: np.ndarray) -> Aim:
         return Aim(positive(weight), 0.0, self.search.offset, self.unit)

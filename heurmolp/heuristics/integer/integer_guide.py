@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 from pymoo.core.population import Population
 
-from exact.errors import InputError, SolverFailure
+from exact.errors import SolverFailure
 from exact.front import Status
+from exact.methods.integer.zones.covering import covering_gap
 from exact.outcomes.weights import even_weights
 from exact.run import Run, Stopped
-from heurmolp.heuristics.guided.archive import Archive, estimate_unit
-from heurmolp.heuristics.guided.guide import Guide
-from heurmolp.heuristics.guided.moves import Child, Request
+from heurmolp.heuristics.guided.bounds import normalised_bounds
+from heurmolp.heuristics.guided.elite import EliteRule
+from heurmolp.heuristics.guided.guide import Goal, Guide
 from heurmolp.heuristics.guided.prover import Prover
+from heurmolp.heuristics.guided.requests import Request
 from heurmolp.heuristics.integer.breeding import Brood
+from heurmolp.heuristics.integer.extremes import extremes
 from heurmolp.heuristics.integer.local_search import LocalSearch
 from heurmolp.heuristics.ranking import nondominated
 from heurmolp.interop.pymoo_problem import MOLPProblem
@@ -26,65 +29,67 @@ _BATCH_SECONDS = 1.0  # under a time limit; a slow model must still get several 
 _MOST_LP_DEBT = 0.5  # seconds
 _FIRST_NODES, _MOST_NODES = 100, 10_000
 _STUCK = 2  # feasible chains a walk; with fewer, the rows are too tight for local search
+_COVER_WORK = 1e-4  # seconds for each zone that the points leave between them
 _MILP_WORK = 0.3  # seconds of work in a generation that is stuck
 
 
-class PointArchive(Archive):
-    """Distance from the relaxed front says little about an integer point, so only hypervolume chooses."""
+class CoverProver(Prover):
+    """Mixtures of points are not feasible here, so the gap is that of the points themselves."""
 
-    def __init__(self, size: int, problem: MOLPProblem) -> None:
-        super().__init__(size, problem)
-        self.for_shape = 0
+    def _certify(self, F: np.ndarray) -> float:
+        self.gap = self._gap(F)
+        return _COVER_WORK * len(F) ** max(F.shape[1] / 2, 1)
 
-    def _trusted(self, exact: bool) -> np.ndarray:
-        return np.ones(len(self.points), bool)
-
-
-class NoProver(Prover):
-    """A gap speaks of mixtures of points, which are not feasible here: it can be 0 with most of the front missing."""
-
-    def prove(self) -> None:
-        return None
+    def _gap(self, F: np.ndarray) -> float | None:
+        origin, scale = F.min(axis=0), self.archive.ranges_of(F)
+        bounds = normalised_bounds(self.archive.bounds, origin, scale)
+        gap = covering_gap((F - origin) / scale, bounds, np.ones(len(scale)))
+        return max(gap, 0.0) if np.isfinite(gap) else None
 
 
 class IntegerGuide(Guide):
-    """Every child is integral and feasible. Of the simplex move it keeps only the survey of the relaxation."""
+    """Every child is integral and feasible."""
 
-    def __init__(self, problem: MOLPProblem, size: int, run: Run, by_clock: bool) -> None:
-        super().__init__(problem, size, run, by_clock)
-        self.archive = PointArchive(size, problem)
-        self.prover = NoProver(self.archive, run)
+    def __init__(self, problem: MOLPProblem, size: int, run: Run, goal: Goal) -> None:
+        super().__init__(problem, size, run, goal)
+        self.prover = CoverProver(self.archive)
         self.search = LocalSearch(problem, run)
         self.nodes = _FIRST_NODES
         self.lp_debt = 0.0  # how much more effort has gone to relaxed LPs than to the rest
 
+    @property
+    def rule(self) -> EliteRule:
+        """Distance from the relaxed front says little about an integer point, so only hypervolume chooses."""
+        return EliteRule(self.size, for_shape=0, by_distance=False)
+
     def start(self, random: np.random.Generator) -> Population:
         self.started = True
-        surveyed: list[Child] = []
+        surveyed = []
         if (self.search.model.lower > self.search.model.upper).any():
-            self.simplex.obstacle = Status.INFEASIBLE
-        elif not np.isfinite(self.archive.floor).all():  # only an LP can tell whether there is a front
-            with suppress(Stopped):
-                self.simplex.apply([], self.archive.unit, surveyed)
+            self.obstacle = Status.INFEASIBLE
+        elif not np.isfinite(self.archive.known.floor).all():  # only an LP can tell whether there is a front
+            surveyed = [point for point in self.optima.survey() if point.weight.all()]
+            self.obstacle, self.failure = self.optima.obstacle, self.optima.failure
         if self.obstacle is Status.UNBOUNDED:  # so is the model itself, but only if it has a point
-            self.simplex.obstacle = None
+            self.obstacle = None
             with self._brood(1, random) as probe:
                 self._rescue(probe, None)
-            self.simplex.obstacle = self.obstacle if probe.is_empty else Status.UNBOUNDED
+            self.obstacle = self.obstacle if probe.is_empty else Status.UNBOUNDED
             self.started = self.obstacle is not None
             return Population.empty()
         if self.obstacle:
             return Population.empty()
         q = self.problem.n_obj
         weights = even_weights(q, max(self.size // 2, 2 * q))
-        with self._brood(q, random) as extremes:
+        with self._brood(q, random) as corners:
             for weight in weights[:q]:  # points in hand before any LP, which may take the whole time
-                extremes.repair(np.zeros(self.problem.n_var), weight)
-            self._from_relaxation(extremes, weights[:q], np.inf)
-        found = extremes.children()
+                corners.repair(np.zeros(self.problem.n_var), weight)
+            self._optimise_each(corners)
+            self._from_relaxation(corners, weights[:q], np.inf)
+        found = corners.children()
         if found:
             F = np.array([self.search.outcome(child.X) for child in found])
-            self.archive.unit = estimate_unit(F[nondominated(F)], self.archive.unit)
+            self.archive.unit = self.archive.ranges_of(F[nondominated(F)])
         with self._brood(len(weights), random) as brood:
             weights = np.vstack(
                 [*(child.weight for child in surveyed), np.full(q, 1 / q), random.permutation(weights[q:])]
@@ -139,9 +144,6 @@ class IntegerGuide(Guide):
                 brood.repair(x, np.full(q, 1 / q))
         return Population.merge(Population.new(X=X), Population.create(*brood.children()))
 
-    def has_reached(self, tol: float) -> bool:
-        raise InputError("no gap is proved on an integer model; stop by generations or time instead")
-
     def snapshot(self) -> dict[str, Any]:
         return super().snapshot() | {"nodes": self.nodes, "lp_debt": self.lp_debt}
 
@@ -159,13 +161,22 @@ class IntegerGuide(Guide):
             with suppress(Stopped):
                 yield brood
         except SolverFailure as failure:
-            self.simplex.failure = str(failure)
-        self._bounds += brood.bounds
+            self.failure = str(failure)
+        self.new_bounds += brood.bounds
+        self.new_work += self.run.work
         self.lp_debt = max(self.lp_debt - (self._effort - began), 0.0)
+
+    def _optimise_each(self, brood: Brood) -> None:
+        known, unit_vectors = [child.X for child in brood.children()], np.eye(self.problem.n_obj)
+        found = extremes(self.problem.molp, known, self.run, self.goal.by_clock)
+        for weight, (x, floor) in zip(unit_vectors, found, strict=True):
+            brood.bounds.append(np.append(weight, floor))
+            if x is not None:
+                brood.take(x, brood.weighted(weight))
 
     def _in_time(self, tasks: list[Any]) -> Iterator[Any]:
         """The tasks, but when the clock steers only those that fit in one batch's share of it."""
-        end = self.run.seconds + max(_BATCH_SECONDS, (self.run.time_limit or 0) / 30) if self.by_clock else np.inf
+        end = self.run.seconds + max(_BATCH_SECONDS, (self.run.time_limit or 0) / 30) if self.goal.by_clock else np.inf
         for task in tasks:
             yield task
             if self.run.seconds > end:
@@ -176,7 +187,7 @@ class IntegerGuide(Guide):
         if self.lp_debt > _MOST_LP_DEBT and self.archive.points and not brood.is_mixed:
             return
         began, limit = self._effort, self.run.work + work
-        ration = max(self.run.remaining / 4, _BATCH_SECONDS) if self.by_clock and not brood.is_mixed else np.inf
+        ration = max(self.run.remaining / 4, _BATCH_SECONDS) if self.goal.by_clock and not brood.is_mixed else np.inf
         with self.run.ration(ration, by_clock=True):
             for weight in self._in_time(list(weights)):
                 brood.from_relaxation(weight)
@@ -187,12 +198,12 @@ class IntegerGuide(Guide):
 
     @property
     def _effort(self) -> float:
-        return self.run.seconds if self.by_clock else self.run.work
+        return self.run.seconds if self.goal.by_clock else self.run.work
 
     def _branch(self, brood: Brood, requests: list[Request]) -> None:
         """Serve a few requests by branch and bound, where local search cannot move."""
         with self.run.ration(
-            max(_BATCH_SECONDS, self.run.remaining / 5) if self.by_clock else _MILP_WORK, self.by_clock
+            max(_BATCH_SECONDS, self.run.remaining / 5) if self.goal.by_clock else _MILP_WORK, self.goal.by_clock
         ):
             for request in self._in_time(requests):
                 brood.from_milp(brood.aim_near(request.parent.X, request.weight), _FIRST_NODES)
@@ -203,5 +214,5 @@ class IntegerGuide(Guide):
         aims = [None] if weight is None else [brood.weighted(weight), None]
         for aim in aims:
             if brood.is_empty and brood.from_milp(aim, nodes):
-                self.simplex.obstacle = Status.INFEASIBLE
+                self.obstacle = Status.INFEASIBLE
                 return

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from exact.run import Run
 from exact.tolerances import LP_PRIMAL
 from heurmolp.heuristics.integer.chains import LANDINGS, OPERATIONS, Aim, Finds, Model, Walk, descend
-from heurmolp.interop.pymoo_problem import MOLPProblem
+from heurmolp.interop.pymoo_problem import MOLPProblem, whole_bounds
 
 _OPERATION_WORK = 2e-9  # seconds
 
@@ -24,7 +24,7 @@ class LocalSearch:
         typical = abs(self.A).sum(axis=1) / np.maximum(np.diff(self.A.indptr), 1)
         typical = np.where(typical > 0, typical, 1.0)
         noise = LP_PRIMAL * np.minimum(typical, 1)
-        lower, upper = problem._whole_bounds(p.lower, p.upper)
+        lower, upper = whole_bounds(p, p.lower, p.upper)
         rows, columns = (
             (M.indptr.astype(np.int64), M.indices.astype(np.int64), M.data) for M in (self.A, self.transposed)
         )

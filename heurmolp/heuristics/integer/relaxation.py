@@ -8,7 +8,7 @@ from exact.lp.highs import HighsLP, Verdict
 from exact.run import Run
 from exact.tolerances import FEASIBILITY
 from heurmolp.heuristics.integer.chains import Aim
-from heurmolp.interop.pymoo_problem import MOLPProblem
+from heurmolp.interop.pymoo_problem import MOLPProblem, form_of, whole_bounds
 
 _DIVE_ROUNDS = 40
 _CALL_WORK = 2e-4  # seconds of overhead in one LP
@@ -21,12 +21,12 @@ class Relaxation:
     """
 
     def __init__(self, problem: MOLPProblem, unit: np.ndarray, run: Run) -> None:
-        p, form = problem.molp, problem._form
+        p, form = problem.molp, form_of(problem)
         self.form, self.unit, self.run = form, unit, run
         self.C = form.C * (abs(np.diag(form.to_user)) / unit)[:, None]
         self.shift = form.shift * p.signs
         self.integers = np.flatnonzero(p.integrality)
-        lower, upper = problem._whole_bounds(p.lower, p.upper)
+        lower, upper = whole_bounds(p, p.lower, p.upper)
         self.lower, self.upper = lower[self.integers], upper[self.integers]
         (m, _), free = form.A.shape, np.full(len(unit), np.inf)
         self.aim_rows = m + np.arange(len(unit))
@@ -85,8 +85,8 @@ class Relaxation:
         self.lp.set_row_bounds(self.aim_rows, -np.inf, (aim.target - self.shift) / self.unit if aim.pull else np.inf)
 
     def _solve(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray | None:
-        scale = self.form.column_scale[self.integers]
-        self.lp.set_bounds(self.integers, lower / scale, upper / scale)
+        origin, scale = self.form.origin[self.integers], self.form.column_scale[self.integers]
+        self.lp.set_bounds(self.integers, (lower - origin) / scale, (upper - origin) / scale)
         self.run.work += _CALL_WORK
         try:
             return self.form.original(self.lp.x) if self.lp.solve() is Verdict.OPTIMAL else None

@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 
 import heurmolp as hm
 from exact.outcomes.certificate import least_values
-from heurmolp.heuristics.guided.guide import Guide
+from heurmolp.heuristics.guided.continuous import ContinuousGuide
 from tests import brute
 
 
@@ -22,10 +22,10 @@ def test_least_values_equal_an_lp(seed):
     assert least_values(bounds[1:q], weights)[0].tolist() == [-np.inf] * 5
 
 
-@pytest.mark.parametrize("move", ["simplex", "first-order"])
+@pytest.mark.parametrize("move", ["lps", "first-order"])
 @pytest.mark.parametrize("seed", range(16))
 def test_bounds_are_never_below_the_truth(seed, move, monkeypatch):
-    monkeypatch.setattr(Guide, "moves", (move,))
+    monkeypatch.setattr(ContinuousGuide, "moves", (move,))
     q = 2 + seed // 2 % 5
     p = brute.small_problem(seed) if seed % 2 else hm.generate("packing", q, rows=5, columns=8, seed=seed)
     front = hm.solve(p, ["nsga2", "moppa"][seed % 3 == 0], size=8, seed=seed, generations=3)

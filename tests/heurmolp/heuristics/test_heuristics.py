@@ -10,8 +10,9 @@ from pymoo.problems import get_problem
 
 import heurmolp as hm
 from exact.run import Run
-from heurmolp.heuristics.guided.guide import Guide
-from heurmolp.heuristics.guided.schedule import FIRST_ORDER
+from heurmolp.heuristics.guided.choice import FIRST_ORDER
+from heurmolp.heuristics.guided.continuous import ContinuousGuide
+from heurmolp.heuristics.guided.guide import Goal
 from heurmolp.heuristics.ranking import plant_fitness
 from heurmolp.operators.variation import along
 from tests import brute
@@ -162,9 +163,9 @@ def test_an_unbounded_front_is_found_where_few_weights_have_an_optimum(method):
 
 
 def test_first_order_moves_serve_one_objective(monkeypatch):
-    monkeypatch.setattr(Guide, "moves", (FIRST_ORDER,))
+    monkeypatch.setattr(ContinuousGuide, "moves", (FIRST_ORDER,))
     p = hm.MOLP([[1, 2]], [[1, 1], [1, 3]], [4, 6], sense="max")
-    guide = Guide(hm.MOLPProblem(p), 1, Run(), by_clock=False)
+    guide = ContinuousGuide(hm.MOLPProblem(p), 1, Run(), Goal())
     for _ in range(2):
         assert guide.improve([], np.random.default_rng(0)).get("X").tolist() == [pytest.approx([3, 1], abs=0.01)]
 

@@ -42,8 +42,26 @@ def test_small_fronts_are_found_whole_and_the_bounds_hold(seed):
     front = hm.solve(p, GUIDED[seed // 4 % 2], size=60, seed=seed, generations=3)
     assert_sound(p, front)
     assert as_rows(front.F) == nondominated(p)
-    assert front.gap is None and front.status == "approximate"
+    assert front.status == "approximate"
     assert (p.evaluate(feasible_points(p)) @ front.outer[:, :-1].T >= front.outer[:, -1] - 1e-7).all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_few_points_hold_each_optimum_and_a_true_gap(seed):
+    p = small_integer_problem(seed, ("binary", "general", "ties", "decimal")[seed % 4], objectives=2 + seed % 2)
+    front = hm.solve(p, GUIDED[seed % 2], size=3, seed=seed, generations=1)
+    F, outcomes = front.F * p.signs, p.evaluate(feasible_points(p)) * p.signs
+    assert F.min(axis=0) == pytest.approx(outcomes.min(axis=0))
+    assert ((F[None] - outcomes[:, None]) / front.scale).max(axis=2).min(axis=1).max() <= front.gap + 1e-9
+
+
+@pytest.mark.parametrize("integrality", [0, 1])
+def test_one_objective_is_solved_and_an_endless_front_is_named(integrality):
+    single = hm.solve(hm.MOLP([[5, 4]], [[6, 4], [1, 2]], [24, 6], sense="max", integrality=integrality), "nsga2")
+    assert (single.status, single.F.round(9).tolist()) == ("complete", [[20 if integrality else 21]])
+    endless = hm.MOLP([[1, 0], [0, -1]], [[-1, 2]], [3], integrality=integrality)
+    front = hm.solve(endless, "moppa", seed=1, generations=2)
+    assert "front is unbounded" in front.message and front.gap is None
 
 
 @pytest.mark.parametrize("method", GUIDED)
@@ -103,11 +121,11 @@ def test_tight_equalities():
     assert as_rows(hm.solve(p, "nsga2", size=20, seed=0, generations=3).F) == nondominated(p)
 
 
-def test_a_fractional_start_is_repaired_and_tol_is_refused():
+def test_a_fractional_start_is_repaired_and_tol_ends_the_search():
     p = knapsack()
     assert_sound(p, hm.solve(p, "moppa", start=np.full((2, 12), 0.8), seed=0, size=20, generations=1))
-    with pytest.raises(hm.InputError, match="no gap"):
-        hm.solve(p, "nsga2", tol=0.1)
+    front = hm.solve(p, "nsga2", seed=0, tol=0.6)
+    assert front.gap <= 0.6 and front.stats["generations"] < 10
 
 
 @pytest.mark.parametrize("method", ["nsga2-textbook", "moppa-textbook"])

@@ -7,6 +7,7 @@ import pytest
 from deap import algorithms
 from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.constraints.as_obj import ConstraintsAsObjective
 from pymoo.core.mixed import MixedVariableGA
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Choice, Integer, Real
@@ -41,6 +42,21 @@ class Mixed(ElementwiseProblem):
 def test_the_penalty_wraps_mixed_variables_and_passes_keywords():
     best = minimize(ops.Penalized(Mixed(requires_kwargs=True)), MixedVariableGA(20), ("n_gen", 10), seed=1).X
     assert (best["b"], best["c"]) == (2, "good")
+
+
+@pytest.mark.parametrize("algorithm", [hm.PenaltyNSGA2, hm.MOPPA])
+def test_our_searches_take_mixed_variables(algorithm):
+    result = minimize(Mixed(requires_kwargs=True), algorithm(20), ("n_gen", 10), seed=1)
+    assert (result.X["b"], result.X["c"]) == (2, "good")
+    assert hm.to_front(result).solution(0) == {"a": result.X["a"], "b": 2}
+
+
+@pytest.mark.parametrize("algorithm", [hm.PenaltyNSGA2, hm.MOPPA])
+def test_our_searches_take_a_wrapped_model(algorithm):
+    p = hm.MOLP(np.eye(2), [[1, 1]], [4], sense="max", integrality=1)
+    result = minimize(ConstraintsAsObjective(hm.MOLPProblem(p)), algorithm(20), ("n_gen", 10), seed=1)
+    assert result.F.shape[1] == 3
+    assert sorted(hm.to_front(result).F.tolist()) == [[k, 4 - k] for k in range(5)]
 
 
 @pytest.mark.parametrize("algorithm", [hm.PenaltyNSGA2, hm.MOPPA])

@@ -1,4 +1,4 @@
-"""One search over regions of weight space, against the exact front."""
+"""A search spread over workers, against the exact front."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,7 +8,6 @@ from scipy.optimize import linprog
 
 import heurmolp as hm
 from heurmolp.cli import main
-from heurmolp.studies.regions import split_weights
 
 BASE = hm.generate("dense", 3, rows=12, seed=2)
 MIXED = BASE.replace(
@@ -28,13 +27,6 @@ def assert_proofs_hold(front):
     assert MIXED.violation(front.X).max() < 1e-6
 
 
-@pytest.mark.parametrize(("q", "count"), [(2, 3), (3, 4), (5, 7)])
-def test_regions_tile_weight_space(q, count):
-    regions, weights = split_weights(q, count), np.random.default_rng(0).dirichlet(np.ones(q), 200)
-    assert (sum((weights @ np.linalg.inv(corners) >= 0).all(axis=1) for corners in regions) == 1).all()
-    assert np.linalg.det(regions) == pytest.approx(np.full(count, 1 / count))
-
-
 def test_the_gap_is_valid_and_the_workers_do_not_matter(tmp_path):
     front = hm.solve_split(MIXED, workers=1, **BUDGET)
     assert_proofs_hold(front)
@@ -42,20 +34,21 @@ def test_the_gap_is_valid_and_the_workers_do_not_matter(tmp_path):
     assert np.array_equal(front.X, hm.solve_split(MIXED, workers=2, **BUDGET).X)
 
 
-def test_a_lost_region_is_named_and_leaves_the_gap_valid():
+def test_a_lost_worker_loses_no_result(monkeypatch):
     class Lossy(ThreadPoolExecutor):
         calls = 0
 
         def submit(self, *arguments):
             self.calls += 1
-            if self.calls == 2:
+            if self.calls % 3 == 0:
                 raise OSError("unplugged")
             return super().submit(*arguments)
 
+    monkeypatch.setattr("exact.lp.portfolio.dispatch._WORTH_SENDING", 0)
     with Lossy(1) as executor:
         front = hm.solve_split(MIXED, executor=executor, **BUDGET)
-    assert "Region 1 was lost" in front.message
-    assert_proofs_hold(front)
+    assert executor.calls > 3 and front.stats["models_sent"] == 1
+    assert np.array_equal(front.X, hm.solve_split(MIXED, workers=1, **BUDGET).X)
 
 
 def test_the_command_reports_an_infeasible_model(tmp_path, capsys):

@@ -1,0 +1,31 @@
+"""Points inside the faces of a front, of which LPs find only the corners."""
+
+import numpy as np
+
+from heurmolp.heuristics.guided.archive import Archive
+from heurmolp.heuristics.guided.bounds import slacks
+from heurmolp.heuristics.guided.elite import ON_FRONT
+
+_BOUNDS_A_FACE = 20  # that are searched for one
+
+
+def corners_to_mix(archive: Archive, count: int, random: np.random.Generator) -> list[np.ndarray]:
+    """Up to ``count`` groups of points that one bound proves to share an efficient face; larger faces more often."""
+    q, bounds = len(archive.unit), archive.known.found
+    bounds = bounds[(bounds[:, :-1] > 0).all(axis=1)]
+    corners = np.flatnonzero([point.guided for point in archive.points])
+    if not (count and len(bounds) and len(corners)):
+        return []
+    bounds = bounds[random.permutation(len(bounds))[: _BOUNDS_A_FACE * count]]
+    on_face = slacks(archive.F[corners], bounds, archive.unit).T <= ON_FRONT / 2
+    on_face = on_face[on_face.sum(axis=1) > 1]
+    if not len(on_face):
+        return []
+    signatures = on_face @ np.sqrt(2.0 + np.arange(len(corners)))  # equal only for equal sets of corners
+    on_face = on_face[np.unique(signatures, return_index=True)[1]]
+    # A face's size is taken as the variance of its corners, times the square of its dimension.
+    Z, shares = archive.normalised[corners], on_face / on_face.sum(axis=1, keepdims=True)
+    variance = np.maximum(shares @ (Z * Z).sum(axis=1) - ((shares @ Z) ** 2).sum(axis=1), ON_FRONT**3)
+    size = variance * np.minimum(on_face.sum(axis=1) - 1, q - 1) ** 2
+    chosen = random.choice(len(on_face), count, p=size / size.sum())
+    return [random.permutation(corners[on_face[face]])[:q] for face in chosen]

@@ -7,12 +7,17 @@ from importlib import import_module
 from typing import Any
 
 from exact import checks
+from exact.crews import chosen_crew
+from exact.ctrl_c import deferring_ctrl_c
 from exact.errors import InputError
 from exact.files.checkpoints import is_from_integer
 from exact.front import Front
 from exact.model import MOLP, has_cone, require_model
-from exact.run import Progress, Run
+from exact.run import Crew, Progress, Run
 from heurmolp.progress import reporter
+from heurmolp.trying import by_trying
+
+_CREW_OPTIONS = ("workers", "executor", "scheduler")
 
 
 @dataclass(frozen=True)
@@ -131,16 +136,35 @@ def solve(
 ) -> Front:
     """Run a method on a problem and return its front.
 
-    ``time_limit`` is in seconds. ``progress`` is ``True`` for a line on standard error, or a function that takes a
-    ``Progress``. The other options belong to the method: ``seed`` for random ones, ``size`` for the heuristics and
-    ``weighted-sum``, ``tol`` for those that prove a gap. A limit, Ctrl-C or solver failure returns the points found
-    so far, under a status that says so.
+    With no method named, it tries for the whole front. If that takes longer than a minute, or than ``time_limit``,
+    the result is a proved approximation, and its message says so.
+
+    Args:
+        method: one of those that ``heurmolp info`` lists.
+        time_limit: in seconds. A limit, Ctrl-C or solver failure returns the points found so far, under a status that
+            says so.
+        progress: ``True`` for a line on standard error, or a function that takes a ``Progress``.
+        options: those of the method, and at most one of these three, which say where LPs are solved: ``workers``, a
+            number of threads (all cores by default); ``executor``, any ``concurrent.futures.Executor``; or
+            ``scheduler``, the address of a Dask scheduler.
     """
+    with chosen_crew(*(options.pop(name, None) for name in _CREW_OPTIONS)) as crew:
+        return solve_with(crew, problem, method, time_limit, progress, options)
+
+
+def solve_with(
+    crew: Crew,
+    problem: MOLP,
+    method: str | None,
+    time_limit: float | None,
+    progress: bool | Callable[[Progress], Any],
+    options: dict[str, Any],
+) -> Front:
     require_model(problem)
     name = default_method(problem, options) if method is None else checks.one_of(method, METHODS, "method")
     entry = METHODS[name]
     for option in options:
-        checks.one_of(option, ["time_limit", "progress", *entry.options()], f"{name} option")
+        checks.one_of(option, ["time_limit", "progress", *_CREW_OPTIONS, *entry.options()], f"{name} option")
     if time_limit is not None:
         time_limit = checks.real_number(time_limit, "time_limit", allow_zero=True, allow_infinite=True)
     if problem.integrality.any() and not (entry.takes_integers or entry.needs_integers):
@@ -153,12 +177,16 @@ def solve(
     if has_cone(problem) and not entry.takes_cones:
         raise InputError(f"{name} cannot honour this model's ordering cone; use benson")
     function = entry.load()  # before the clock starts
-    with reporter(progress, name) as report:
-        return function(problem, Run(name, time_limit, report), **options)
+    with reporter(progress, name) as report, deferring_ctrl_c():  # until the result is whole
+        run = Run(name, time_limit, report)
+        run.workers = crew
+        if method is None and name in ("benson", "integer"):
+            return by_trying(problem, run, function, options)
+        return function(problem, run, **options)
 
 
 def default_method(problem: MOLP, options: Mapping[str, Any]) -> str:
-    """The exact method where it is likely to finish within minutes, and a search elsewhere or for its options."""
+    """The method that the options call for, or else the exact one, which ``solve`` then tries first."""
     if options.get("resume") is not None:
         from heurmolp.heuristics.checkpoint import stored_method
 
@@ -170,7 +198,4 @@ def default_method(problem: MOLP, options: Mapping[str, Any]) -> str:
     for option, method in (("weights", "weighted-sum"), ("target", "reference-point")):
         if option in options:
             return method
-    if problem.integrality.any():
-        return "integer"
-    largest = {1: 10**9, 2: 200_000, 3: 30_000, 4: 2_000}.get(problem.n_objectives, 500)
-    return "benson" if problem.A.nnz <= largest or has_cone(problem) else "nsga2"
+    return "integer" if problem.integrality.any() else "benson"

@@ -88,9 +88,14 @@ def announcing_compilation() -> Iterator[None]:
 
 
 @contextmanager
-def reporter(progress: bool | Report, label: str) -> Iterator[Report | None]:
-    """The callback for a ``progress`` argument: the caller's own, one that draws a line, or none."""
+def reporter(progress: bool | Report, label: str, notice: str = "") -> Iterator[Report | None]:
+    """The callback for a ``progress`` argument: the caller's own, one that draws a line, or none.
+
+    A ``notice`` is said first, and stays.
+    """
     if callable(progress):
+        if notice:
+            progress(Progress(label, 0.0, None, 0, None, notice))
         yield progress
         return
     if progress not in (True, False, None):
@@ -98,6 +103,9 @@ def reporter(progress: bool | Report, label: str) -> Iterator[Report | None]:
     if not progress or sys.stderr is None:
         yield None
         return
+    if notice:
+        with suppress(OSError):
+            print(f"{label}: {notice}", file=sys.stderr, flush=True)
     line = ProgressLine(label)
     painter = threading.Thread(target=line.draw, name="heurmolp-progress", daemon=True)
     painter.start()

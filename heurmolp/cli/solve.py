@@ -94,8 +94,8 @@ def output_paths(args: Namespace) -> list[str | None]:
 
 def deliver(compute: Callable[[], Front], problem: MOLP, args: Namespace) -> Exit:
     """Compute, save and print a front. One Ctrl-C at any moment ends the computing, and costs nothing else."""
-    front = compute()
     with deferring_ctrl_c() as ctrl_c:
+        front = compute()
         try:
             _write_files(front, problem, args)
         finally:  # a full disk must not cost the printed result

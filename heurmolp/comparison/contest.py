@@ -4,6 +4,8 @@ import dataclasses
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from exact import checks
 from exact.errors import InputError
 from exact.front import Front, Status
@@ -11,19 +13,19 @@ from exact.model import MOLP
 from exact.run import Progress, Run
 from heurmolp.comparison.references import REFERENCE_SECONDS, attempt_exact, stand_in, without_variables
 from heurmolp.comparison.result import Comparison
-from heurmolp.methods import METHODS, default_method, solve
+from heurmolp.methods import METHODS, solve
 from heurmolp.metrics.inputs import checked_problem
 from heurmolp.metrics.scoring import Reference
-from heurmolp.metrics.standing import NO_FRONT, WHOLE_SET_METHODS, is_exact
+from heurmolp.metrics.standing import NO_FRONT, is_exact
 from heurmolp.progress import Report, reporter
+from heurmolp.terminal import counted
 
 BASELINE = "weighted-sum"
 DEFAULT_METHODS = ("nsga2", "moppa")
 DEFAULT_SEEDS = 5
-# Their bases or points can be past counting, even on a small model.
-ENUMERATING = ("simplex", "parametric", *WHOLE_SET_METHODS)
-LARGE_MODEL_SECONDS = 10.0  # for each run that was given no limit
-LARGE_INTEGER_NONZEROS = 30_000
+DEFAULT_GENERATIONS = 30
+RUN_SECONDS, ALL_RUNS_SECONDS = 10.0, 200.0  # where the user gives no limit
+_QUICK_SECONDS, _SMALL_NONZEROS = 2.0, 2000  # either marks a small model; the second where the reference is given
 KEPT_BYTES = 500_000_000  # of variables, over all runs
 
 
@@ -44,8 +46,10 @@ def compare(
     ``seeds`` is a list, or a count that stands for 1, 2, ...; a method that takes no seed runs once. ``size``,
     ``time_limit`` and ``generations`` apply to each run of each method that takes them. Without a ``reference``,
     ``benson`` gets ``reference_time_limit`` seconds. If it does not finish, the points and bounds of all runs are
-    pooled, and the table says so. On a large model a run with no limit gets 10 seconds, and runs keep their ``X``
-    only up to 500 MB in all. Compilation is kept out of the timings. Ctrl-C returns the runs that had ended.
+    pooled, and the table says so. With no ``time_limit`` or ``generations``, all runs get the same limit: 10 seconds,
+    or less to keep them within 200 in all. Where the exact front takes under 2 seconds, the searches also end after 30
+    generations. Runs keep their ``X`` only up to 500 MB in all.
+    Compilation is kept out of the timings. Ctrl-C returns the runs that had ended.
     On an integer model ``integer`` gives the reference, and there is no baseline.
     """
     checked_problem(problem)
@@ -58,22 +62,25 @@ def compare(
     plan = _plan(_method_names(methods, [] if is_integer else [BASELINE]), seed_list(seeds), options)
     prepared = None if reference is None else Reference(reference, problem)
 
+    each = min(RUN_SECONDS, float(f"{ALL_RUNS_SECONDS / len(plan):.2g}")) if time_limit is None else time_limit
+    longest = len(plan) * each + (reference_time_limit if prepared is None else 0)
+    notice = _notice(len(plan), each, np.inf if time_limit is None and generations is not None else longest)
+
     fronts: dict[str, list[Front]] = {}
-    with reporter(progress, "compare") as report:
+    with reporter(progress, "compare", notice) as report:
         if prepared is None:
             limit = {"time_limit": reference_time_limit}
             exact = attempt_exact(problem, lambda name: _run(problem, name, limit, report, "the exact front"))
         else:
             exact = prepared.front
         interrupted = prepared is None and exact.status is Status.INTERRUPTED
-        is_large = problem.A.nnz > LARGE_INTEGER_NONZEROS if is_integer else default_method(problem, {}) != "benson"
-        is_large = is_large and not (prepared is None and is_exact(exact))
-        default_limit = LARGE_MODEL_SECONDS if is_large and time_limit is None else None
+        is_small = prepared is not None and problem.A.nnz < _SMALL_NONZEROS
+        is_small |= prepared is None and is_exact(exact) and exact.stats["seconds"] < _QUICK_SECONDS
         for name, own in plan:
-            own["time_limit"] = time_limit if default_limit is None or "generations" in own else default_limit
-            if own["time_limit"] is None and name in ENUMERATING:
-                own["time_limit"] = REFERENCE_SECONDS
-        if prepared is None and exact.X.nbytes > KEPT_BYTES:
+            own["time_limit"] = None if time_limit is None and "generations" in own else each
+            if is_small and time_limit is None and name in DEFAULT_METHODS:  # repeatable, and soon over
+                own.setdefault("generations", DEFAULT_GENERATIONS)
+        if prepared is None and _bytes_of(exact) > KEPT_BYTES:
             exact = without_variables(exact)
         if exact.status not in NO_FRONT and not interrupted:
             interrupted = _run_all(problem, plan, fronts, report)
@@ -88,8 +95,19 @@ def compare(
             scores={name: [prepared.score(front) for front in runs] for name, runs in fronts.items()},
             reference_score=prepared.score(exact),
             interrupted=interrupted,
-            default_time_limit=default_limit,
+            default_time_limit=each if time_limit is None and not is_small else None,
         )
+
+
+def _notice(runs: int, each: float, longest: float) -> str:
+    if not np.isfinite(longest):
+        return f"{counted(runs, 'run')}, with no limit on the time"
+    total = f"{longest:.0f} s" if longest < 100 else f"{longest / 60:.1f} minutes"
+    return f"{counted(runs, 'run')} of at most {each:g} s each: about {total} at most, with the reference front"
+
+
+def _bytes_of(front: Front) -> int:
+    return 8 * len(front) * len(front.variable_names)
 
 
 def _method_names(methods: str | Iterable[str], baseline: list[str]) -> list[str]:
@@ -134,9 +152,9 @@ def _run_all(
                 front = Run(name).front(problem, None, Status.NONE_FOUND, message=str(refusal), stats={"refused": True})
             if front.status is Status.INTERRUPTED:
                 return True  # a shortened run would distort the medians
-            if front.X.nbytes > room:
+            if _bytes_of(front) > room:
                 front = without_variables(front)
-            room -= front.X.nbytes
+            room -= _bytes_of(front)
             fronts.setdefault(name, []).append(front)
     except KeyboardInterrupt:
         return True

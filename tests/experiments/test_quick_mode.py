@@ -3,7 +3,7 @@ import pytest
 import heurmolp as hm
 from experiments import common, exact, heuristics, workers
 from experiments.__main__ import BENCHMARKS, main
-from heurmolp.heuristics.guided.guide import Guide
+from heurmolp.heuristics.guided.continuous import ContinuousGuide
 
 
 def test_the_quick_mode_runs_every_benchmark_and_a_folder(tmp_path, capsys, monkeypatch):
@@ -11,7 +11,7 @@ def test_the_quick_mode_runs_every_benchmark_and_a_folder(tmp_path, capsys, monk
     monkeypatch.setattr(heuristics, "QUICK_MODELS", (("dense", 4, 4, 0.05),))
     monkeypatch.setattr(workers, "FAMILIES", ("dense",))
     hm.write(hm.generate("knapsack", 2, columns=6), tmp_path / "picks.lp")
-    moves, folder = Guide.moves, tmp_path / "out"
+    moves, folder = ContinuousGuide.moves, tmp_path / "out"
     main([str(tmp_path), "--quick", "--out", str(folder)])
     out = capsys.readouterr().out
     assert {path.stem.replace("-", "_") for path in folder.glob("*.md")} == set(BENCHMARKS)
@@ -20,7 +20,7 @@ def test_the_quick_mode_runs_every_benchmark_and_a_folder(tmp_path, capsys, monk
     for row in ("dense-2-20x20", "dense-3-6x5", "knapsack-2-1x12", "3 | exact | complete", "nsga2 | 500"):
         assert f"| {row} |" in out
     assert "benpy is not installed" in out and "For the textbook forms, the claim" in out
-    assert (folder / "heuristics.png").read_bytes().startswith(b"\x89PNG") and Guide.moves == moves
+    assert (folder / "heuristics.png").read_bytes().startswith(b"\x89PNG") and ContinuousGuide.moves == moves
 
 
 def test_a_folder_without_models_is_refused(tmp_path):

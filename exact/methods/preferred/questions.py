@@ -152,7 +152,7 @@ class Dialogue:
     def _put_to(self, ask: Ask, question: Question) -> Reply:
         """Stop the clock, and let the first Ctrl-C break into a callback that waits for input."""
         before, handler = self.run.seconds, signal.getsignal(signal.SIGINT)
-        deferred = isinstance(handler, CtrlC) or getattr(handler, "__self__", None) is self.run
+        deferred = isinstance(handler, CtrlC)
         try:
             if deferred:
                 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -45,7 +45,6 @@ def test_score_falls_back_on_a_search(monkeypatch):
 
 
 def test_a_large_comparison_is_limited_and_labelled(monkeypatch):
-    monkeypatch.setattr(comparison, "default_method", lambda *_: "nsga2")
     monkeypatch.setattr(comparison, "KEPT_BYTES", 0)
     result = hm.compare(hm.example("planning"), "nsga2", seeds=2, size=10, generations=3, reference_time_limit=0)
     text, record = " ".join(str(result).split()), result.to_dict()

@@ -86,6 +86,13 @@ def _steering(walk: Walk, dialogue: Dialogue, priorities: np.ndarray) -> Steerin
     return by_utility(region, lambda y: dialogue.worth(form.user_outcomes(y + fixed_part)))
 
 
+def _end_from(walk: Walk) -> np.ndarray | None:
+    """The point that stopping now would give."""
+    rest = Walk(walk.region, walk.z, walk.run)
+    rest.converge(None)
+    return efficient_point(walk.region.form, rest.x, walk.run)
+
+
 def _consult(walk: Walk, dialogue: Dialogue) -> bool:
     """Let the user pick each step. False, with nothing asked, if no point is efficient."""
     from exact.lp.simplex.simplex_oracle import SimplexOracle  # compiled code, which only the questions need
@@ -110,6 +117,7 @@ def _consult(walk: Walk, dialogue: Dialogue) -> bool:
                 return
             offers = np.vstack([steps.single, steps.common])
             here = form.C @ walk.x
+            end = None if dialogue.ask is None else _end_from(walk)
             question = Question(
                 "Which step do you prefer?",
                 labels,
@@ -118,6 +126,7 @@ def _consult(walk: Walk, dialogue: Dialogue) -> bool:
                 default=None,
                 ideal=ideal,
                 nadir=nadir,
+                if_stopped=None if end is None else form.user_outcomes(form.C @ end),
             )
             if (choice := dialogue.choose(question)) is None or not walk.advance(steps, offers[choice]):
                 return

@@ -1,0 +1,76 @@
+"""``solve`` with no method named: the whole front where that proves cheap, and otherwise a proved approximation."""
+
+from collections.abc import Callable
+from typing import Any
+
+from exact import checks
+from exact.front import Front, Status, changed
+from exact.model import MOLP, has_cone
+from exact.run import Run
+
+DEFAULT_SECONDS = 60.0
+_FIRST_LPS_SHARE = 0.25  # of the time; where they would take more, first-order steps give a front sooner
+_TRIAL_SHARE = 1 / 3  # of the time, by which the exact method must have proved a useful gap
+_USEFUL_GAP = 0.1
+_OVERTIME = 1.5  # times what the first LPs took, if they alone took most of the default time
+_MOST_STARTS = 100
+
+
+class _Trial(Run):
+    """Has no limit of its own until it holds points. With ``may_give_up``, it ends early if its gap stays wide."""
+
+    def __init__(self, run: Run, may_give_up: bool) -> None:
+        super().__init__(run.method, run.time_limit, run.progress)
+        self.workers, self.may_give_up, self.gave_up = run.workers, may_give_up, False
+        self.allowed = DEFAULT_SECONDS if run.time_limit is None else run.time_limit
+
+    def report(self, points: int, gap: float | None = None, note: str = "") -> None:
+        if self.time_limit is None and points:
+            self.time_limit = self.allowed = max(self.allowed, _OVERTIME * self.seconds)
+        is_wide = gap is None or gap > _USEFUL_GAP
+        if self.may_give_up and is_wide and self.seconds > _TRIAL_SHARE * self.allowed:
+            self.time_limit, self.gave_up = self.seconds, True
+        super().report(points, gap, note)
+
+
+def by_trying(problem: MOLP, run: Run, exact_method: Callable[..., Front], options: dict[str, Any]) -> Front:
+    """``run.method`` names the model's exact method, and ``options`` are that method's."""
+    if problem.integrality.any():
+        front = exact_method(problem, _Trial(run, may_give_up=False), **options)
+    else:
+        front = _continuous(problem, run, checks.real_number(options.get("tol", 0.0), "tol", allow_zero=True))
+    if front.status is not Status.TIME_LIMIT or not len(front):
+        return front
+    proved = "no proved gap" if front.gap is None else f"a proved gap of {front.gap:.2g}"
+    message = (
+        f"The whole front takes longer than {run.time_limit or DEFAULT_SECONDS:g} s, so this is an approximation by "
+        f"{front.method}, with {proved}. A longer time limit gives a closer one; the method {run.method}, named with "
+        "no limit, goes on to the whole front."
+    )
+    status = Status.APPROXIMATE if run.time_limit is None else front.status
+    return changed(front, status=status, message=f"{front.message} {message}".strip())
+
+
+def _continuous(problem: MOLP, run: Run, tol: float) -> Front:
+    from exact.methods.benson.dual import benson_from
+    from exact.standard import StandardForm
+    from exact.survey import FirstLook
+
+    q = problem.n_objectives
+    can_search = q > 1 and not has_cone(problem)
+    trial = _Trial(run, may_give_up=can_search and q > 2)
+    first, start = FirstLook(StandardForm(problem), trial), None
+    if not can_search or first.portfolio.price(q) <= _FIRST_LPS_SHARE * trial.allowed:
+        front = benson_from(first, tol)
+        if not (trial.gave_up and front.status is Status.TIME_LIMIT):
+            return front
+        start = front.rows(slice(None, None, 1 + len(front) // _MOST_STARTS))
+    search = Run("nsga2", trial.allowed, run.progress)
+    search.started, search.workers, search.counts = trial.started, run.workers, trial.counts
+    return _search(problem, search, tol, start)
+
+
+def _search(problem: MOLP, run: Run, tol: float, start: Any) -> Front:
+    from heurmolp.heuristics.driver import nsga2  # loads pymoo
+
+    return nsga2(problem, run, seed=0, tol=tol or None, start=start)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from exact.lp.milp.named import Names
 from exact.lp.milp.program import Program, typical_size
 from exact.lp.milp.solver import HighsMILP
-from exact.lp.milp.units import multiples, whole_unit
+from exact.lp.milp.units import multiples, whole_unit, whole_units
 from exact.model import MOLP
 from exact.outcomes.ranges import objective_ranges
 from exact.run import Run
@@ -70,10 +70,13 @@ def _shifted_feasible_set(problem: MOLP) -> tuple[HighsMILP, np.ndarray]:
     """The constraints around a point near them, and that point. Rows on integer variables become coprime whole
     numbers where possible, and integer variables get the bounds that the rows imply."""
     A, units = problem.A.copy(), np.ones(problem.n_rows)
-    for row in np.unique(A.tocoo().row[abs(A.data) != 1]):
-        span = slice(A.indptr[row], A.indptr[row + 1])
-        if problem.integrality[A.indices[span]].all() and (unit := whole_unit(A.data[span])):
-            A.data[span], units[row] = np.round(A.data[span] / unit), unit
+    counts = np.diff(A.indptr)
+    is_pure = (abs(A) @ ~problem.integrality == 0) & (counts > 0)
+    if is_pure.any():
+        pure = A[is_pure]
+        units[is_pure] = whole_units(abs(pure.data), pure.indptr[:-1])
+    is_whole, units = np.repeat(is_pure & (units > 0), counts), np.where(units > 0, units, 1)
+    A.data[is_whole] = np.round(A.data / np.repeat(units, counts))[is_whole]
     row_lower, row_upper, scaled = problem.row_lower.copy(), problem.row_upper.copy(), units != 1
     row_lower[scaled] = -multiples(-row_lower[scaled], units[scaled])
     row_upper[scaled] = multiples(row_upper[scaled], units[scaled])

@@ -242,4 +242,4 @@ def _load(highs: Any, program: Program, cost: np.ndarray) -> int:
 
 
 def _stop_if_interrupted(event: Any) -> None:
-    event.data_in.user_interrupt = event.user_data.interrupted
+    event.data_in.user_interrupt = event.user_data.must_stop

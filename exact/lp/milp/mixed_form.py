@@ -1,10 +1,8 @@
 """An integer or mixed model as a minimisation near the origin, with whole-valued objectives where it has them."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from exact.lp.milp.named import Names
@@ -13,6 +11,7 @@ from exact.lp.milp.solver import HighsMILP
 from exact.lp.milp.units import multiples, whole_unit, whole_units
 from exact.model import MOLP
 from exact.outcomes.ranges import objective_ranges
+from exact.presolve.sums import exact_products
 from exact.run import Run
 
 _FAR = 1000.0  # a variable is shifted if its values lie this far from zero, absolutely or for their spread
@@ -86,7 +85,8 @@ def _shifted_feasible_set(problem: MOLP) -> tuple[HighsMILP, np.ndarray]:
     origin = _origin(milp, lower, upper)
     if not origin.any():
         return milp, origin
-    row_lower, row_upper = (_less_products(side, milp.A, origin) for side in milp.row_sides())
+    activity = exact_products(milp.A, origin)
+    row_lower, row_upper = (side - activity[0] - activity[1] for side in milp.row_sides())
     return HighsMILP(A, row_lower, row_upper, milp.lower - origin, milp.upper - origin, problem.integrality), origin
 
 
@@ -101,18 +101,3 @@ def _origin(program: Program, lower: np.ndarray, upper: np.ndarray) -> np.ndarra
     nearest = np.clip(0, lower, upper)
     is_far = abs(nearest) > _FAR * np.minimum(upper - lower, 1)
     return np.where(is_far & (lower <= upper), np.where(program.integrality, np.round(nearest), nearest), 0.0)
-
-
-def _less_products(sides: np.ndarray, A: sp.csr_array, x: np.ndarray) -> np.ndarray:
-    """``sides - A x`` with one rounding: halves of floats multiply exactly (Dekker, 1971)."""
-
-    def halves(values: np.ndarray) -> np.ndarray:
-        spread = values * (2.0**27 + 1)
-        high = spread - (spread - values)
-        return np.c_[high, values - high]
-
-    terms = -(halves(A.data)[:, :, None] * halves(x[A.indices])[:, None, :]).reshape(-1, 4)
-    result = sides.copy()
-    for row in np.flatnonzero(np.isfinite(sides) & (abs(A) @ abs(x) > 0)):
-        result[row] = math.fsum([sides[row], *terms[A.indptr[row] : A.indptr[row + 1]].ravel()])
-    return result

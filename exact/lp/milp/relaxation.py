@@ -13,6 +13,8 @@ from exact.presolve.scaling import power_of_two
 from exact.run import Run
 from exact.tolerances import LP_PRIMAL, MILP_PRIMAL, SUM_ROUNDING
 
+_PRESOLVED_ROWS = 5000  # presolve pays on an LP with more
+
 
 def relaxed_lp(program: Program, run: Run) -> HighsLP:
     """The scaled program without integrality."""
@@ -36,7 +38,7 @@ def narrowed(attempt: Attempt) -> Program | None:
     lp, (cost, unit) = relaxed_lp(program, attempt.run), scaled_cost(attempt)
     lp.set_cost(cost)
     try:
-        verdict = lp.solve()
+        verdict = lp.solve("simplex" if program.A.shape[0] > _PRESOLVED_ROWS else None)
     except SolverFailure:
         return program
     if verdict is not Verdict.OPTIMAL:

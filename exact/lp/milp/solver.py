@@ -86,6 +86,8 @@ class HighsMILP(Program):
             self.patience = twin.patience / extra_patience**0.5
 
     def _narrow_and_search(self, attempt: Attempt) -> Verdict | None:
+        if not attempt.cost.any():  # HiGHS's heuristics often find some point before an LP would end
+            return self._by_highs(attempt)
         smaller = self if _is_mostly_fixed(self) else narrowed(attempt)
         if smaller is None:
             return _closed(attempt)

@@ -8,6 +8,7 @@ import numpy as np
 from exact.errors import SolverFailure
 from exact.front import Front, Status
 from exact.lp.highs import Verdict
+from exact.lp.milp.compiled_search import fits
 from exact.lp.milp.mixed_form import MixedForm
 from exact.lp.milp.program import typical_size
 from exact.lp.milp.solver import TRUSTED_COST, HighsMILP
@@ -62,6 +63,11 @@ class IntegerPlans(PayoffTable):
     def unit(self) -> np.ndarray:
         return self.form.ranges(self.X)
 
+    def any_point(self) -> np.ndarray:
+        x = self._minimize(self.milp, np.zeros(self.problem.n_variables))
+        assert x is not None
+        return x
+
     def efficient(self, x: np.ndarray) -> np.ndarray:
         """An efficient point that is no worse than ``x`` in any objective."""
         C, whole = self.form.C, self.form.is_whole
@@ -91,7 +97,7 @@ class IntegerPlans(PayoffTable):
         try:
             x = self._minimize(self._within(limits), self.form.C[main])
         except NoOptimum:
-            self._minimize(self.milp, 0 * self.form.C[main])
+            self.any_point()
             raise NoOptimum(NO_POINT_WITHIN, Status.INFEASIBLE) from None
         if x is None:
             raise NoOptimum(f"{self.problem.objective_names[main]} improves without limit; limit the other objectives.")
@@ -112,8 +118,7 @@ class IntegerPlans(PayoffTable):
             return x is not None
 
         message = in_turn(levels, settle)
-        x = reached[-1] if reached else self._minimize(milp, 0 * self.form.C[0])
-        assert x is not None
+        x = reached[-1] if reached else self.any_point()
         return x if is_strict(levels, len(self.rows)) else self.efficient(x), message
 
     def minimax(self, reference: np.ndarray, weights: np.ndarray, rho: float) -> np.ndarray:
@@ -145,8 +150,8 @@ class IntegerPlans(PayoffTable):
 
     def _whole_unit(self, cost: np.ndarray) -> float | None:
         unit = None if cost[~self.milp.integrality].any() else whole_unit(cost)
-        fits = unit and abs(cost).max() / unit <= max(TRUSTED_COST, len(self.rows) * abs(self.form.C).max())
-        return unit if fits else None
+        is_small = unit and abs(cost).max() / unit <= max(TRUSTED_COST, len(self.rows) * abs(self.form.C).max())
+        return unit if is_small else None
 
     def _minimize(
         self, milp: HighsMILP, cost: np.ndarray, start: np.ndarray | None = None, gap: float | None = None
@@ -175,6 +180,8 @@ def one_plan(problem: MOLP, run: Run, optimum: Callable[[IntegerPlans], Plan]) -
     plans = IntegerPlans(problem, run)
     with run.guard():
         try:
+            if run.time_limit is not None and not fits(plans.milp):  # in case the first optimum is slow
+                plans.any_point()
             x, message = optimum(plans)
         except NoOptimum as reason:
             return _no_plan(problem, run, reason)

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from exact.lp.milp.mixed_form import MixedForm
 from exact.lp.milp.neighbours import offer_neighbour
 from exact.lp.milp.program import Program
 from exact.lp.milp.solver import HighsMILP
-from exact.run import REPORT_INTERVAL, Run, Stopped
+from exact.run import REPORT_INTERVAL, Branch, Run, Stopped
 
 WINDOW = 8  # MILPs under way at once. It is fixed, so that no result depends on the number of cores.
 _MEMORY = 0.25  # the weight of the last probe in their mean work
@@ -58,6 +58,14 @@ class Probe:
         )
 
 
+class _Errand(NamedTuple):
+    probe: Probe
+    milp: HighsMILP
+    branch: Branch
+    credit: int  # of the compiled search, when the probe was sent
+    future: Future[None]
+
+
 class Prober:
     """Runs probes on all cores, and hands them back in the order in which they were sent."""
 
@@ -66,35 +74,34 @@ class Prober:
         self.milp = form.feasible_set(run)
         self.rows = self.milp.add_rows(form.C, -np.inf, np.inf)
         self.work_each = 0.0  # of the latest probes, in estimated seconds
-        self._queue: deque[tuple[Probe, HighsMILP, int, Future[None]]] = deque()
-        self._threads = ThreadPoolExecutor(min(cores(), WINDOW))
+        self._queue: deque[_Errand] = deque()
+        self._threads = ThreadPoolExecutor(min(run.workers.threads or cores(), WINDOW))
 
     @property
     def under_way(self) -> list[Probe]:
-        return [entry[0] for entry in self._queue]
+        return [errand.probe for errand in self._queue]
 
     def send(self, probe: Probe) -> None:
         milp = self.milp.copy()
-        milp.run = Run(time_limit=self.run.remaining)
+        branch = milp.run = Branch(self.run)
         milp.row_upper[self.rows] = probe.limits
         if probe.within:
             milp.lower, milp.upper = probe.within.lower, probe.within.upper
         milp.patience *= _GROWTH**probe.tries
-        self._queue.append(
-            (probe, milp, milp.credit, self._threads.submit(self._work, probe, milp, self.work_each > _WORTH_A_START))
-        )
+        credit = milp.credit
+        future = self._threads.submit(self._work, probe, milp, self.work_each > _WORTH_A_START)
+        self._queue.append(_Errand(probe, milp, branch, credit, future))
 
     def receive(self) -> Probe:
         """The oldest probe, once it has ended."""
-        while not wait([self._queue[0][3]], REPORT_INTERVAL).done:
+        while not wait([self._queue[0].future], REPORT_INTERVAL).done:
             self.run.check()
         self.run.check()
         return self._take()
 
     def recall(self) -> Iterator[Probe]:
         """Stop all probes, and hand them back with what they had found."""
-        for _, milp, *_ in self._queue:
-            milp.run.interrupted = True
+        self._abandon()
         while self._queue:
             yield self._take()
 
@@ -102,16 +109,19 @@ class Prober:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for _probe, milp, *_rest in self._queue:
-            milp.run.interrupted = True
+        self._abandon()
         self._threads.shutdown(wait=False)
 
+    def _abandon(self) -> None:
+        for errand in self._queue:
+            errand.branch.is_abandoned = True
+
     def _take(self) -> Probe:
-        probe, milp, credit, future = self._queue.popleft()
+        probe, milp, branch, credit, future = self._queue.popleft()
         future.result()
         self.milp.learn_from(milp, credit, _GROWTH**probe.tries)
-        self.run.counts.update(milp.run.counts)
-        self.work_each += _MEMORY * (milp.run.work - self.work_each)
+        self.run.counts.update(branch.counts)
+        self.work_each += _MEMORY * (branch.work - self.work_each)
         return probe
 
     def _work(self, probe: Probe, milp: HighsMILP, is_hard: bool) -> None:

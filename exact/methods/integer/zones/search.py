@@ -8,6 +8,7 @@ import numpy as np
 from exact.errors import SolverFailure
 from exact.front import Status
 from exact.lp.highs import Verdict
+from exact.lp.milp.compiled_search import fits
 from exact.lp.milp.mixed_form import MixedForm
 from exact.methods.integer.milp_oracle import unbounded_status
 from exact.methods.integer.zones.aims import Aimer
@@ -48,6 +49,8 @@ class Search:
         self._postponed = [
             Probe(np.eye(q)[k], np.full(q, np.inf), list(self.spare), end=k) for k in sorted(self.unsettled)
         ]
+        if self.run.time_limit is not None and not (self.spare or len(self.archive.Y) or fits(self.prober.milp)):
+            self.prober.send(Probe(np.zeros(q), np.full(q, np.inf), []))  # any point, in case the first optimum is slow
         while self.obstacle is None:
             self._send_probes()
             if self.prober.under_way:
@@ -116,6 +119,9 @@ class Search:
         if probe.end >= 0:
             self._learn_end(probe)
             return
+        if not probe.weights.any():
+            self._put_by(probe.points)
+            return
         is_new = self._keep(probe)
         self._empty_share += _MEMORY * ((probe.verdict is not None and not is_new) - self._empty_share)
         self.failure = probe.failure or self.failure
@@ -158,7 +164,7 @@ class Search:
     def _keep(self, probe: Probe, as_spare: bool = False) -> bool:
         """Record a probe's proof and points. Returns whether it has added to the front."""
         proof = probe.proof
-        if proof[-1] > -np.inf:
+        if proof[-1] > -np.inf and probe.weights.any():
             self.zones.prove(proof[None])
         if probe.end >= 0 and np.isinf(probe.limits).all():
             self.ideal[probe.end] = max(self.ideal[probe.end], np.floor(proof[-1]))

@@ -14,7 +14,7 @@ from exact.methods.benson.dual import benson
 from exact.methods.integer.zones.envelope import between, undominated
 from exact.methods.integer.zones.table import Zones
 from exact.model import MOLP
-from exact.run import Run
+from exact.run import REPEATABLE, Run
 from exact.tolerances import MILP_ADMITTED, MILP_PRIMAL, NEW_VERTEX, ROUNDING_RANGE
 
 _MOST_VISITS = 4  # of one assignment; more would only follow the solver's tolerances along its chain
@@ -28,6 +28,7 @@ class SegmentArchive:
     def __init__(self, form: MixedForm, zones: Zones, run: Run) -> None:
         self.form, self.zones, self.run = form, zones, run
         self.milp = form.feasible_set(run)
+        self.rows = self.milp.add_rows(form.C, -np.inf, np.inf)
         self.solutions: list[np.ndarray] = []  # for each piece, two rows of variables
         self.pieces = np.empty((0, 2, 2))
         self.visits: Counter[bytes] = Counter()
@@ -47,7 +48,10 @@ class SegmentArchive:
         if self.visits[key] >= _MOST_VISITS or not len(undominated(self.form.outcomes(point), self.pieces, needed)[0]):
             return False
         self.visits[key] += 1
-        chain = point[0, :0] if self.run.stop_status else self._chain(x)
+        # A chain that runs far off, as along a penalty, is too coarse near the front. So a second visit keeps near.
+        nadir = np.maximum(self.Y.max(axis=0, initial=-np.inf), self.form.outcomes(x))
+        limits = nadir + self.zones.scale if self.visits[key] > 1 else np.full(2, np.inf)
+        chain = point[0, :0] if self.run.stop_status else self._chain(x, limits)
         if len(chain):
             self._merge(np.stack([chain[:-1], chain[1:]] if len(chain) > 1 else [chain, chain], axis=1))
         if len(undominated(self.form.outcomes(point), self.pieces, needed)[0]):
@@ -94,18 +98,20 @@ class SegmentArchive:
         if state["X"]:
             self._merge(np.array(state["X"]))
 
-    def _chain(self, x: np.ndarray) -> np.ndarray:
+    def _chain(self, x: np.ndarray, limits: np.ndarray) -> np.ndarray:
         """The vertices of the front of the LP that is left when the integer variables are those of ``x``."""
         milp, free = self.milp, ~self.milp.integrality
+        milp.row_upper[self.rows] = limits
         scale, A = milp.column_scale[free], milp.scaled[:, free]
         fixed, activity = milp.A @ np.where(free, 0, x), milp.A @ x
         # Widened to hold x, which a solver's tolerance may have left just outside.
         lower = (np.minimum(milp.row_lower, activity) - fixed) * milp.row_scale
         upper = (np.maximum(milp.row_upper, activity) - fixed) * milp.row_scale
-        used, bounds = np.diff(A.indptr) > 0, (milp.lower[free] / scale, milp.upper[free] / scale)
+        used = (np.diff(A.indptr) > 0) & (np.isfinite(lower) | np.isfinite(upper))
+        bounds = milp.lower[free] / scale, milp.upper[free] / scale
         model = MOLP.from_ranges(self.form.C[:, free] * scale, A[used], lower[used], upper[used], *bounds)
         sweep = Run(time_limit=max(self.run.remaining, 0))
-        sweep.progress = lambda _: setattr(sweep, "interrupted", sweep.interrupted or self.run.interrupted)
+        sweep.workers = REPEATABLE._replace(threads=1)  # the MILPs have the other cores
         sweep.work_limit = _SWEEP_SECONDS * (1 + A.nnz / 1000)
         front = benson(model, sweep)
         self.run.counts.update(lp_solves=sweep.counts["lp_solves"], pivots=sweep.counts["pivots"])

@@ -16,6 +16,7 @@ BENCHMARKS = (
     "scaling",
     "integer",
     "preferred",
+    "netlib",
     "workers",
     "thesis",
 )

@@ -5,126 +5,119 @@ A basis is the tableau's array ``side``: which variables are basic, and at which
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import splu
 
 from exact.errors import SolverFailure
 from exact.lp.simplex.simplex_oracle import SimplexOracle
-from exact.lp.simplex.tableau import AT_LOWER, AT_UPPER, BASIC, FIXED, FREE, load_column
-from exact.tolerances import LEAST_PIVOT, LP_DUAL, LP_PRIMAL
+from exact.lp.simplex.tableau import AT_UPPER, BASIC, FIXED, FREE, load_column
+from exact.methods.efficient_set.pivots import (
+    CHOSEN,
+    ENTERING,
+    LEAVING,
+    RAY,
+    REST,
+    list_pivots,
+    read_moves,
+    solve_basis,
+)
+from exact.tolerances import LEAST_PIVOT, REDUCED_COST
 
-Move = tuple[int, int]  # a nonbasic variable, and 1 if it rises or -1 if it falls
+_MOVES_AT_ONCE = 64  # between looks at the clock
 
 
 class Dictionary:
     """Starts from the oracle's basis, which must be optimal under ``weights``.
 
+    Ties in the ratio test are broken as if the right-hand side had one fixed, tiny perturbation. That problem is not
+    degenerate, so a walk over it cannot cycle and meets few of the bases of a degenerate vertex.
+
     Attributes:
-        moves: the ways in which a nonbasic variable can leave its bound.
+        moves: the ways in which a nonbasic variable can leave its bound: its number, and 1 to rise or -1 to fall.
         costs: for each move, the change of the objectives in ``unit``, scaled to a largest entry of 1.
-        at_lower, at_upper: which variables, basic or not, are at that bound.
+        bounds_met: for each variable, basic or not, the side that it is at, or 0.
     """
 
     def __init__(self, oracle: SimplexOracle, weights: np.ndarray, unit: np.ndarray) -> None:
-        if oracle.sides is None:
-            raise SolverFailure("The LPs gave no reliable first basis.")
         self.oracle, self.unit, self.tableau = oracle, unit, oracle.tableau
         t, A = self.tableau, oracle.form.A
         self._system = sp.hstack([A, sp.eye_array(A.shape[0], format="csr")], format="csc")
         self._push = np.zeros(A.shape[0])
-        self.load(oracle.sides)
+        self._moves, self._costs = np.zeros((2 * A.shape[1], 2), np.int64), np.zeros((2 * A.shape[1], len(unit)))
+        self._table = np.empty((_MOVES_AT_ONCE * 2 * (A.shape[0] + 1), 4), np.int32)
+        self.bounds_met = np.zeros(len(t.x), np.int8)
+        if oracle.sides is None or not self.load(oracle.sides):
+            raise SolverFailure("The LPs gave no reliable first basis.")
         self._admit_free_variables()
         self._expel_fixed_variables(weights)
-        inwards = np.random.default_rng(0).uniform(1, 2, len(t.basis)) * np.where(self.at_upper[t.basis], -1, 1)
-        self._push = self._system[:, t.basis] @ inwards
+        inwards = np.where(self.bounds_met[t.basis] == AT_UPPER, -1, 1)
+        self._push = self._system[:, t.basis] @ (np.random.default_rng(0).uniform(1, 2, len(t.basis)) * inwards)
         self.first = t.side.copy()
 
-    def load(self, basis: np.ndarray) -> None:
-        """Factorise afresh, so that no error passes from one dictionary to the next."""
-        t = self.tableau
+    def load(self, basis: np.ndarray) -> bool:
+        """Factorise afresh, so that no error passes from one dictionary to the next. False if the basis turns out to
+        be singular or infeasible, and then nothing may be read until another is loaded.
+        """
         self.oracle.run.check()
         self.oracle.restart(basis)
-        if not self.oracle.ready:
-            raise SolverFailure("A pivot led to a singular or infeasible basis.")
         self.oracle.run.counts["pivots"] += 1
-        rising, falling = (np.flatnonzero((t.side == side) | (t.side == FREE)) for side in (AT_LOWER, AT_UPPER))
-        self.moves: list[Move] = [(j, 1) for j in rising.tolist()] + [(j, -1) for j in falling.tolist()]
-        costs = np.concatenate([t.reduced[rising], -t.reduced[falling]])
-        costs = np.where(abs(costs) > LP_DUAL / 10 * np.maximum(abs(costs).max(axis=1, keepdims=True), 1), costs, 0)
-        costs /= self.unit
-        self.costs = costs / np.maximum(abs(costs).max(axis=1, keepdims=True), 1e-300)
-        near = LP_PRIMAL * (1 + abs(t.x))
-        self.at_lower, self.at_upper = t.x - t.lower <= near, t.upper - t.x <= near
-        self._shift: np.ndarray | None = None
+        if self.oracle.ready:
+            count = read_moves(self.tableau, self.unit, self._moves, self._costs, self.bounds_met)
+            self.moves, self.costs = self._moves[:count], self._costs[:count]
+        return self.oracle.ready
 
     @property
     def key(self) -> bytes:
         return self.tableau.side.tobytes()
 
-    def direction(self, move: Move) -> np.ndarray:
+    def pivots(self, moves: np.ndarray, kinds: np.ndarray | int = CHOSEN) -> np.ndarray:
+        """A table of the pivots of these kinds that the moves with these numbers have."""
+        shift, wanted = self._push.copy(), np.empty((len(moves), 2), np.int64)
+        solve_basis(self.tableau, shift, False)
+        wanted[:, 0], wanted[:, 1] = moves, kinds
+        tables = [self._table[:0]]
+        for start in range(0, len(wanted), _MOVES_AT_ONCE):
+            self.oracle.run.check()
+            count = list_pivots(self.tableau, shift, self.moves, wanted[start : start + _MOVES_AT_ONCE], self._table)
+            tables.append(self._table[:count].copy())
+        return np.concatenate(tables)
+
+    def direction(self, move: int) -> np.ndarray:
         """How all variables, the rows' among them, change along a move."""
-        (j, sign), t = move, self.tableau
+        (j, sign), t = self.moves[move].tolist(), self.tableau
         load_column(t, j)
         direction = np.zeros(len(t.x))
         direction[t.basis] = np.where(abs(t.column) > LEAST_PIVOT, -sign * t.column, 0)
         direction[j] = sign
         return direction
 
-    def blockers(self, direction: np.ndarray) -> np.ndarray:
-        """The ratio test: all variables that are first to meet a bound. None do along a ray."""
-        t = self.tableau
-        moving = np.flatnonzero(direction)
-        rates, x = direction[moving], t.x[moving]
-        lengths = np.maximum((np.where(rates > 0, t.upper[moving], t.lower[moving]) - x) / rates, 0)
-        if lengths.min() == np.inf:
-            return moving[:0]
-        near = LP_PRIMAL / 10 * (1 + abs(x) + abs(x + lengths.min() * rates))
-        return moving[lengths <= (lengths + near / abs(rates)).min()]
-
-    def exchanged(self, entering: int, leaving: int, at_upper: bool) -> np.ndarray:
-        """The basis after a pivot. A variable that only crosses to its other bound both enters and leaves."""
-        t, basis = self.tableau, self.tableau.side.copy()
-        basis[entering] = BASIC
-        basis[leaving] = FIXED if t.lower[leaving] == t.upper[leaving] else AT_UPPER if at_upper else AT_LOWER
-        return basis
-
-    def neighbour(self, move: Move, direction: np.ndarray) -> np.ndarray | None:
-        """The basis at the far end of a move, or ``None`` along a ray.
-
-        Ties are broken as if the right-hand side had one fixed, tiny perturbation. That problem is not degenerate, so
-        a walk over it cannot cycle and meets few of the bases of a degenerate vertex.
-        """
-        tied = self.blockers(direction)
-        if not len(tied):
-            return None
-        leaving = tied[0] if len(tied) == 1 else tied[np.argmin(-self._perturbation()[tied] / direction[tied])]
-        return self.exchanged(move[0], leaving, direction[leaving] > 0)
-
-    def _perturbation(self) -> np.ndarray:
-        if self._shift is None:
-            basic = self.tableau.basis
-            self._shift = np.zeros(len(self.tableau.x))
-            try:
-                self._shift[basic] = splu(self._system[:, basic]).solve(self._push)
-            except RuntimeError:
-                raise SolverFailure("A pivot led to a singular basis.") from None
-        return self._shift
-
     def _admit_free_variables(self) -> None:
         """At an extreme point they are all basic. One that nothing blocks spans a line, and stays at zero."""
         for j in np.flatnonzero(self.tableau.side == FREE).tolist():
-            for move in ((j, 1), (j, -1)):
-                if (basis := self.neighbour(move, self.direction(move))) is not None:
-                    self.load(basis)
-                    break
+            pivots = self.pivots(np.flatnonzero(self.moves[:, 0] == j))
+            self._take_first_sound(pivots[pivots[:, LEAVING] != RAY])
 
     def _expel_fixed_variables(self, weights: np.ndarray) -> None:
         """By dual pivots, which keep the basis optimal. One that cannot leave belongs to a redundant equation."""
-        t = self.tableau
+        t, columns = self.tableau, self._system.T
         for fixed in np.flatnonzero((t.side == BASIC) & (t.lower == t.upper)).tolist():
+            self.oracle.run.check()
             picked = (t.basis == fixed).astype(float)
-            row = abs(splu(self._system[:, t.basis]).solve(picked, trans="T") @ self._system)
+            solve_basis(t, picked, True)
+            row = abs(columns @ picked)
             able = np.flatnonzero((abs(t.side) == 1) & (row > LEAST_PIVOT))
             if len(able):
                 prices = abs(t.reduced[able] @ weights)
-                able = able[prices / row[able] <= ((prices + LP_DUAL / 10) / row[able]).min()]
-                self.load(self.exchanged(able[row[able].argmax()], fixed, False))
+                able = able[prices / row[able] <= ((prices + REDUCED_COST) / row[able]).min()]
+                self._take_first_sound(np.array([[0, able[row[able].argmax()], fixed, FIXED]]))
+
+    def _take_first_sound(self, pivots: np.ndarray) -> None:
+        basis = self.tableau.side.copy()
+        if len(pivots) and not any(self.load(exchanged(basis, pivot)) for pivot in pivots):
+            self.load(basis)
+
+
+def exchanged(basis: np.ndarray, pivot: np.ndarray) -> np.ndarray:
+    """The basis after a pivot."""
+    basis = basis.copy()
+    basis[pivot[ENTERING]] = BASIC
+    basis[pivot[LEAVING]] = pivot[REST]
+    return basis

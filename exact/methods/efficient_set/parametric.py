@@ -5,7 +5,8 @@ entering variable, whose pivot gives the dictionary beyond it, or a ray if the w
 The walk ends when these regions tile the weights.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -14,13 +15,14 @@ from exact.front import Front, Status
 from exact.lp.highs import Verdict
 from exact.lp.simplex.simplex_oracle import SimplexOracle
 from exact.methods.efficient_set.confirmed_facets import spanned_front
-from exact.methods.efficient_set.dictionary import Dictionary, Move
+from exact.methods.efficient_set.dictionary import Dictionary, exchanged
+from exact.methods.efficient_set.pivots import LEAVING, RAY
 from exact.model import MOLP
 from exact.outcomes.points import by_first_objective, distinct_rows
 from exact.polyhedra.cone import Cone
 from exact.run import Run
 from exact.standard import StandardForm
-from exact.survey import Survey, unit_of
+from exact.survey import FirstLook, Survey, unit_of
 from exact.tolerances import NEW_VERTEX, ON_PLANE
 
 _MOST_RAYS = 1000
@@ -28,30 +30,45 @@ _MANY_CORNERS = 2000  # from here a region's cuts can be slow, and a run that mu
 
 
 def parametric(problem: MOLP, run: Run) -> Front:
-    form = StandardForm(problem)
-    survey, walk = Survey(form), None
+    """Every vertex, ray and facet of the front, by pivots (Rudloff, Ulus and Vanderbei, 2017).
+
+    It works on the presolved model, and an LP confirms each facet. If rounding hid a vertex or ray from the pivots,
+    these LPs find it, and ``stats["recovered"]`` counts it. A run that is cut short returns its efficient points.
+    """
+    first, tiling = FirstLook(StandardForm(problem), run), None
     with run.guard():
-        oracle = SimplexOracle(form, run)
-        if obstacle := survey.take(oracle, run).obstacle:
+        if obstacle := first.take(needs_basis=True).obstacle:
             return run.front(problem, None, obstacle)
-        walk = _Walk(oracle, unit_of(form, survey.X))
-        walk.tile_the_weights()
-        return spanned_front(survey, oracle, np.array(walk.points), np.reshape(walk.rays, (-1, len(form.C))))
-    X = np.vstack([survey.X, *(walk.points if walk else [])])
+        oracle, starts = SimplexOracle(first.survey.form, run, dense=False), first.portfolio.starts.bases
+        if starts:
+            oracle.restart(starts[0].sides)
+        tiling = Tiling(first.survey, oracle)
+        return tiling.front()
+    form, X = first.survey.form, np.vstack([first.survey.X, *(tiling.points if tiling else [])])
     X = X[distinct_rows(X @ form.C.T)]
     return run.front(problem, form.original(X[by_first_objective(X @ form.C.T)]), Status.APPROXIMATE, distances=0)
 
 
-class _Walk:
-    """Weights apply to the objectives measured in ``unit``, and sum to 1."""
+class Tiling:
+    """Weights apply to the objectives measured in ``unit``, and sum to 1. ``meet`` is shown each tile's dictionary."""
 
-    def __init__(self, oracle: SimplexOracle, unit: np.ndarray) -> None:
-        self.oracle, self.unit = oracle, unit
+    def __init__(self, survey: Survey, oracle: SimplexOracle, meet: Callable[[Dictionary], None] | None = None) -> None:
+        self.survey, self.oracle, self.meet, self.unit = survey, oracle, meet, unit_of(survey.form, survey.X)
+        self.dictionary: Dictionary | None = None
         self.points: list[np.ndarray] = []
         self.rays: list[np.ndarray] = list(oracle.form.cone_rays)
         self.random = np.random.default_rng(0)
 
-    def tile_the_weights(self) -> None:
+    def front(self) -> Front:
+        """Walk, and then let LPs confirm the facets. They also fill whatever rounding made the walk leave out."""
+        with suppress(SolverFailure):
+            self._tile_the_weights()
+        if self.dictionary is not None:
+            self.dictionary.load(self.dictionary.first)
+        X, rays = np.array(self.points or self.survey.X), np.reshape(self.rays, (-1, len(self.unit)))
+        return spanned_front(self.survey, self.oracle, X, rays)
+
+    def _tile_the_weights(self) -> None:
         weights, limits = self._first_weights()
         self.dictionary = dictionary = Dictionary(self.oracle, weights / self.unit, self.unit)
         boundary = [(dictionary.first, weights, 0 * weights)]
@@ -59,7 +76,9 @@ class _Walk:
         centres: set[bytes] = set()
         while boundary:
             basis, weights, onwards = boundary.pop()
-            if basis.tobytes() in visited or not self._cross(basis, weights, onwards) or dictionary.key in visited:
+            if basis.tobytes() in visited or not self._cross(dictionary, basis, weights, onwards):
+                continue
+            if dictionary.key in visited:
                 continue
             visited.add(dictionary.key)
             region, sources = _region(np.vstack([dictionary.costs, limits]), self.oracle.run)
@@ -71,8 +90,10 @@ class _Walk:
                 continue
             centres.add(place)
             self.points.append(self.oracle.point)
+            if self.meet is not None:
+                self.meet(dictionary)
             for row, weights in self._facets(region, sources):
-                if row < len(dictionary.moves) and (beyond := self._pivot(dictionary.moves[row])) is not None:
+                if row < len(dictionary.moves) and (beyond := self._pivot(dictionary, row)) is not None:
                     onwards = weights - centre
                     boundary.append((beyond, weights, onwards / max(abs(onwards).max(), 1e-300)))
             self.oracle.run.report(len(self.points), note=f"{len(visited):,} dictionaries")
@@ -108,28 +129,30 @@ class _Walk:
             if len(on_facet) and (weights := self._inside(on_facet)).min() > 0:
                 yield sources[index], weights
 
-    def _cross(self, basis: np.ndarray, weights: np.ndarray, onwards: np.ndarray) -> bool:
-        """Load the dictionary that is optimal just past ``weights``. False if a ray shows that there is none.
+    def _cross(self, dictionary: Dictionary, basis: np.ndarray, weights: np.ndarray, onwards: np.ndarray) -> bool:
+        """Load the dictionary that is optimal just past ``weights``. False if a ray shows that there is none, or
+        rounding spoils a pivot.
 
         This takes further pivots only where several variables define one facet.
         """
-        dictionary, met = self.dictionary, set()
+        met: set[bytes] = set()
         following: np.ndarray | None = basis
-        while following is not None:
-            dictionary.load(following)
+        while following is not None and dictionary.load(following):
             slopes = np.where(dictionary.costs @ weights <= ON_PLANE, dictionary.costs @ onwards, 0)
             if slopes.min(initial=0) >= -NEW_VERTEX or dictionary.key in met:
                 return True
             met.add(dictionary.key)
-            following = self._pivot(dictionary.moves[slopes.argmin()])
+            following = self._pivot(dictionary, int(slopes.argmin()))
         return False
 
-    def _pivot(self, move: Move) -> np.ndarray | None:
-        direction = self.dictionary.direction(move)
-        basis = self.dictionary.neighbour(move, direction)
-        if basis is None:
-            self.rays.append(move[1] * self.oracle.tableau.reduced[move[0]])
-        return basis
+    def _pivot(self, dictionary: Dictionary, move: int) -> np.ndarray | None:
+        """The basis at the far end of a move, or ``None`` along a ray."""
+        (pivot,) = dictionary.pivots(np.array([move]))
+        if pivot[LEAVING] != RAY:
+            return exchanged(dictionary.tableau.side, pivot)
+        entering, sign = dictionary.moves[move]
+        self.rays.append(sign * dictionary.tableau.reduced[entering])
+        return None
 
     def _inside(self, corners: np.ndarray) -> np.ndarray:
         shares = self.random.uniform(1, 2, len(corners))

@@ -2,182 +2,156 @@
 
 Accepts any continuous problem with the componentwise order. Phases I and II find a feasible point and positive
 weights with an optimum. Phase III walks from that basis to every efficient one: those that are optimal for some
-positive weights.
+positive weights. One point of a degenerate model can have more bases than could ever be listed, so the walk takes the
+pivots in the order of what they are worth.
 """
 
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
+import heapq
+from collections import Counter
 
 import numpy as np
-from scipy.spatial import KDTree
 
+from exact import checks
 from exact.errors import SolverFailure
 from exact.front import Front, Status
-from exact.lp.highs import HighsLP, Verdict
 from exact.lp.simplex.simplex_oracle import SimplexOracle
-from exact.lp.simplex.tableau import AT_LOWER, AT_UPPER, BASIC, FIXED, FREE
-from exact.methods.efficient_set.confirmed_facets import spanned_front
-from exact.methods.efficient_set.dictionary import Dictionary
+from exact.lp.simplex.tableau import BASIC
+from exact.methods.efficient_set.dictionary import Dictionary, exchanged
+from exact.methods.efficient_set.efficient_moves import efficient_moves
+from exact.methods.efficient_set.listing import Listing
+from exact.methods.efficient_set.parametric import Tiling
+from exact.methods.efficient_set.pivots import CHOSEN, ENTERING, IN_PLACE, LEAVING, MOVE, RAY, REST, TIED
 from exact.model import MOLP
-from exact.outcomes.points import by_first_objective, distinct_rows
 from exact.run import Run
 from exact.standard import StandardForm
-from exact.survey import Survey, unit_of
-from exact.tolerances import FEASIBILITY, NEW_VERTEX, ON_PLANE
+from exact.survey import Survey
 
-_CLEARLY = 1000 * NEW_VERTEX
+MOST_BYTES = 400_000_000  # of the lists; without a limit they would fill any memory
+_CUT_SHORT = {
+    "vertices": "Not every vertex of the front was reached: the lists of extreme points and bases were cut short.",
+    "points": "Every vertex of the front is here, but the lists of extreme points and bases were cut short.",
+    "bases": "Every vertex and every efficient extreme point is here, but the list of bases was cut short.",
+}
 
 
 def simplex(problem: MOLP, run: Run, *, all_bases: bool = True) -> Front:
-    """Without ``all_bases``, a degenerate point gets only the bases that the walk needs; nothing else changes."""
+    """Every efficient extreme point, basis and unbounded edge (Evans and Steuer, 1973; Nyiam, 2018).
+
+    It reaches the vertices of the front first, then the other efficient extreme points, then their further bases. Once
+    it has the vertices, the result has their facets and a gap of 0, even if the run ends early. The status is
+    ``complete`` only if the lists are too. Otherwise the message says which were cut short, by a limit, Ctrl-C,
+    rounding or their reaching 400 MB, and ``stats["complete_lists"]`` names those that are whole: ``"vertices"``,
+    ``"points"`` and ``"bases"``.
+
+    Args:
+        all_bases: if false, a degenerate point gets only the bases that the walk needs; nothing else changes.
+    """
+    all_bases = checks.truth_value(all_bases, "all_bases")
     form = StandardForm(problem)
     form.compact = form  # a basis names every row of the model
-    survey, found, surface = Survey(form), EfficientSet(form), None
+    survey = Survey(form)
+    walk, surface, whole = _Walk(Listing(survey), run), None, []
     with run.guard():
-        oracle = SimplexOracle(form, run)
+        oracle = SimplexOracle(form, run, dense=False)
         if obstacle := survey.take(oracle, run).obstacle:
             return run.front(problem, None, obstacle)
-        oracle.minimize(survey.weights)
-        _walk(Dictionary(oracle, survey.weights, unit_of(form, survey.X)), found, run, all_bases)
-        oracle.restart(found.bases[0])
-        surface = spanned_front(survey, oracle, np.array(found.points), np.reshape(found.rays, (-1, len(form.C))))
-        if surface.stats["recovered"] or surface.status is not Status.COMPLETE:
-            surface = None
-            raise SolverFailure("Rounding hid part of the efficient set from the walk; benson may find the front.")
-    return found.front(run, None if run.stop_status else surface)
+        tiling = Tiling(survey, oracle, walk.meet)
+        surface = tiling.front()
+        if surface.status is Status.COMPLETE:
+            whole.append("vertices")
+        if surface.status is Status.NUMERICAL_ERROR:
+            surface, reason = None, surface.message
+            raise SolverFailure(reason)
+        if tiling.dictionary is None or not walk.found.bases:
+            walk.has_doubts = True
+        elif walk.reach_the_points(tiling.dictionary) and whole:
+            walk.has_doubts |= bool(surface.stats["recovered"]) and bool(walk.found.lacks(surface).any())
+            if not walk.has_doubts:
+                whole.append("points")
+            if all_bases and walk.reach_the_bases(tiling.dictionary) and not walk.has_doubts:
+                whole.append("bases")
+    missing = [name for name in _CUT_SHORT if name not in whole and (all_bases or name != "bases")]
+    notes = [_CUT_SHORT[name] for name in missing[:1]]
+    notes += ["Rounding hid some bases from the walk."] * walk.has_doubts
+    notes += [f"The lists reached their limit of {MOST_BYTES // 10**6} MB."] * (bool(missing) and walk.is_full)
+    status = Status.APPROXIMATE if missing else Status.COMPLETE
+    return walk.found.front(run, surface, status, " ".join(notes), {"complete_lists": whole})
 
 
-def _walk(dictionary: Dictionary, found: "EfficientSet", run: Run, all_bases: bool) -> None:
-    """Phase III."""
-    waiting, known = [dictionary.first], {dictionary.first.tobytes()}
-    while waiting:
-        dictionary.load(waiting.pop())
-        efficient = _efficient_moves(dictionary.costs, run)
-        if efficient is None:
-            continue
-        point = found.add_basis(dictionary)
-        neighbours = list(_degenerate_neighbours(dictionary)) if all_bases else []
-        for index in np.flatnonzero(efficient):
-            move = dictionary.moves[index]
-            direction = dictionary.direction(move)
-            if (far_end := dictionary.neighbour(move, direction)) is None:
-                found.add_edge(point, direction, dictionary.costs[index] * dictionary.unit)
-            elif all_bases:
-                neighbours += [
-                    dictionary.exchanged(move[0], i, direction[i] > 0) for i in dictionary.blockers(direction)
-                ]
-            else:
-                neighbours.append(far_end)
-        for basis in neighbours:
-            if basis.tobytes() not in known:
-                known.add(basis.tobytes())
-                waiting.append(basis)
-        run.report(len(found.points), note=f"{len(found.bases):,} efficient bases")
-    if not found.bases:
-        raise SolverFailure("The LPs contradict each other on the first efficient basis.")
+class _Walk:
+    """Phase III. A basis is known by a random linear hash of 64 bits, which a pivot changes in two terms."""
 
+    def __init__(self, found: Listing, run: Run) -> None:
+        self.found, self.run = found, run
+        self.has_doubts = False  # whether rounding spoilt a pivot that the walk needed
+        self._degenerate: list[int] = []  # the numbers of such bases
+        self._terms = np.random.default_rng(0).integers(-(2**63), 2**63, sum(found.form.A.shape))
+        self._tried: set[int] = set()
 
-def _efficient_moves(R: np.ndarray, run: Run) -> np.ndarray | None:
-    """Which rows ``r`` of the reduced costs have ``min {r @ w: R w >= 0, w >= 1} = 0``; the dual of Evans and Steuer's
-    test. ``None`` if there is no such ``w``, so that the basis itself is not efficient.
-    """
-    gains, losses = (R < 0).any(axis=1), (R > 0).any(axis=1)
-    if (gains & ~losses).any():
-        return None
-    efficient = np.asarray(~losses)
-    if gains.any():
-        candidates = np.flatnonzero(gains)[_undominated(R[gains])]
-        weights = HighsLP(R[candidates], 0, np.inf, 1, np.inf, run)
-        for j in candidates:
-            if not efficient[j]:
-                weights.set_cost(R[j])
-                verdict = weights.solve()
-                if verdict is Verdict.INFEASIBLE:
-                    return None
-                if verdict is Verdict.UNBOUNDED:
-                    raise SolverFailure("The LPs contradict each other on an efficient basis.")
-                efficient |= gains & (R @ weights.x <= ON_PLANE * (abs(R) @ weights.x))
-    return efficient
+    @property
+    def is_full(self) -> bool:
+        return self.found.size > MOST_BYTES
 
+    def meet(self, dictionary: Dictionary) -> None:
+        """List the loaded basis, if it is efficient."""
+        t = dictionary.tableau
+        self._tried.add(int(t.side @ self._terms))
+        if self._efficient_moves(dictionary) is None:
+            return
+        if not self.found.add_basis(dictionary):
+            self.has_doubts = True
+        elif dictionary.bounds_met[t.basis].any():
+            self._degenerate.append(len(self.found.bases) - 1)
 
-def _undominated(R: np.ndarray) -> list[int]:
-    """The rows that need an LP: one that costs more than another for the same gains cannot be efficient."""
-    R = R / -np.minimum(R, 0).sum(axis=1, keepdims=True)
-    sums, kept = R.sum(axis=1), []
-    left = np.argsort(sums)
-    while len(left):
-        best, left = left[0], left[1:]
-        kept.append(best)
-        clearly_worse = sums[left] - sums[best] > _CLEARLY * abs(R[left]).max(axis=1)
-        left = left[~(clearly_worse & (R[left] >= R[best]).all(axis=1))]
-    return kept
+    def reach_the_points(self, dictionary: Dictionary) -> bool:
+        """Take the efficient pivots of the perturbed problem. Points with few bases so far go first, so that no point
+        can hold up the walk. False if the lists became full.
+        """
+        found, queued, bases_at = self.found, 0, Counter[int]()
+        waiting: list[tuple[int, int]] = []
+        while not self.is_full:
+            for number in range(queued, queued := len(found.bases)):
+                bases_at[found.basis_points[number]] += 1
+                heapq.heappush(waiting, (bases_at[found.basis_points[number]], number))
+            if not waiting:
+                return True
+            self._leave(dictionary, heapq.heappop(waiting)[1], every_way=False)
+        return False
 
+    def reach_the_bases(self, dictionary: Dictionary) -> bool:
+        """Take every way out of a tie, and the pivots that keep the point: efficient pivots alone can miss bases."""
+        for number in self._degenerate:  # it grows meanwhile
+            if self.is_full:
+                return False
+            self._leave(dictionary, number, every_way=True)
+        return True
 
-def _degenerate_neighbours(dictionary: Dictionary) -> Iterator[np.ndarray]:
-    """The other bases of this point that are one pivot away. Efficient pivots alone can miss some efficient ones."""
-    tight = np.flatnonzero((dictionary.tableau.side == BASIC) & (dictionary.at_lower | dictionary.at_upper))
-    for move in dictionary.moves if len(tight) else []:
-        for leaving in tight[dictionary.direction(move)[tight] != 0]:
-            yield dictionary.exchanged(move[0], leaving, dictionary.at_upper[leaving])
+    def _leave(self, dictionary: Dictionary, number: int, every_way: bool) -> None:
+        """Meet the new neighbours of a listed basis."""
+        found, basis = self.found, self.found.bases[number]
+        if not dictionary.load(basis) or (efficient := self._efficient_moves(dictionary)) is None:
+            return
+        if every_way:
+            pivots = dictionary.pivots(np.arange(len(efficient)), IN_PLACE + TIED * efficient)
+        else:
+            pivots = dictionary.pivots(np.flatnonzero(efficient), CHOSEN)
+            for move in pivots[pivots[:, LEAVING] == RAY, MOVE]:
+                found.add_edge(found.basis_points[number], dictionary.direction(move))
+            pivots = pivots[pivots[:, LEAVING] != RAY]
+        entering, leaving, terms = pivots[:, ENTERING], pivots[:, LEAVING], self._terms
+        keys = basis @ terms + (BASIC - basis[entering]) * terms[entering] + (pivots[:, REST] - BASIC) * terms[leaving]
+        for index, key in enumerate(keys.tolist()):
+            if key not in self._tried:
+                self._tried.add(key)
+                if dictionary.load(exchanged(basis, pivots[index])):
+                    self.meet(dictionary)
+                elif not every_way:  # an exchange in place may rest on rounding error, and then leads to no basis
+                    self.has_doubts = True
+                self.run.report(len(found.points), note=f"{len(found.bases):,} efficient bases")
 
-
-class EfficientSet:
-    """What the walk has found. A point or edge is known by the bounds that it meets, so none is listed twice."""
-
-    def __init__(self, form: StandardForm) -> None:
-        self.form = form
-        self.bases: list[np.ndarray] = []
-        self.basis_points: list[int] = []
-        self.points: list[np.ndarray] = []
-        self.rays: list[np.ndarray] = []
-        self._numbers: dict[bytes, int] = {}
-        self._edges: dict[tuple[int, bytes], np.ndarray] = {}
-
-    def add_basis(self, dictionary: Dictionary) -> int:
-        """Returns the number of its point."""
-        bounds_met = np.packbits([dictionary.at_lower, dictionary.at_upper]).tobytes()
-        number = self._numbers.setdefault(bounds_met, len(self.points))
-        if number == len(self.points):
-            self.points.append(dictionary.oracle.point)
-        self.basis_points.append(number)
-        self.bases.append(dictionary.tableau.side.copy())
-        return number
-
-    def add_edge(self, point: int, direction: np.ndarray, image: np.ndarray) -> None:
-        self._edges[point, np.sign(direction).astype(np.int8).tobytes()] = direction[: len(self.form.lower)]
-        self.rays.append(image)
-
-    def front(self, run: Run, surface: Front | None) -> Front:
-        """One row for each distinct image. ``surface`` is the front of the vertices alone, if the walk ended."""
-        form, problem = self.form, self.form.problem
-        points = np.reshape(self.points, (-1, problem.n_variables))
-        Y = points @ form.C.T
-        # The shift keeps an objective that is zero up to rounding from passing for one with a tiny range.
-        Y += unit_of(form, points) - Y.min(axis=0) if len(Y) else 0
-        rows = distinct_rows(Y)
-        X, fields = form.original(points[rows[by_first_objective(Y[rows])]]), self._fields(points)
-        if (problem.violation(fields["extreme_points"]) > FEASIBILITY).any():
-            message = "Rounding left some extreme points outside the constraints."
-            return run.front(problem, X, Status.NUMERICAL_ERROR, message=message)
-        if surface is None:
-            return run.front(problem, X, Status.APPROXIMATE, distances=0, **fields)
-        F = problem.evaluate(X)
-        vertices = KDTree(F / surface.scale).query(surface.F / surface.scale)[1]
-        renumbered = np.r_[vertices, len(F) + np.arange(len(surface.rays))]
-        incidence = np.c_[surface.incidence[:, 0], renumbered[surface.incidence[:, 1]]]
-        return replace(surface, X=X, F=F, incidence=np.unique(incidence, axis=0), distances=np.zeros(len(F)), **fields)
-
-    def _fields(self, points: np.ndarray) -> dict[str, Any]:
-        m, n = self.form.A.shape
-        sides = np.reshape(self.bases, (-1, n + m))
-        upper = np.r_[np.full(n, AT_UPPER), np.full(m, AT_LOWER)]  # a row's variable is minus its activity
-        codes = np.select([sides == BASIC, sides == FREE, sides == FIXED, sides == upper], [0, 2, -1, 1], -1)
-        directions = np.reshape(list(self._edges.values()), (-1, n)) * self.form.column_scale
-        return {
-            "extreme_points": self.form.original(points),
-            "bases": codes,
-            "basis_points": self.basis_points,
-            "edge_points": [point for point, _ in self._edges],
-            "edge_directions": directions / abs(directions).max(axis=1, keepdims=True) + 0.0,
-        }
+    def _efficient_moves(self, dictionary: Dictionary) -> np.ndarray | None:
+        try:
+            return efficient_moves(dictionary.costs)
+        except SolverFailure:
+            self.has_doubts = True
+            return None

@@ -42,7 +42,7 @@ def small_mixed_problem(seed, twist=None, objectives=None):
         rows, goals, columns = (10.0 ** rng.integers(-9, 13, size) for size in (len(A), q, len(lower)))
         columns[integer] = 1
         if twist == "all":  # or the sides would pass for infinite
-            rows, columns = rows**0.5, np.minimum(columns, 1e6)
+            rows, columns = np.minimum(rows**0.5, 1e18 / (1 + abs(row_upper))), np.minimum(columns, 1e6)
         A, C = A * rows[:, None] / columns, C * goals[:, None] / columns
         lower, upper, row_lower, row_upper = lower * columns, upper * columns, row_lower * rows, row_upper * rows
     signs = rng.choice([1, -1], q)

@@ -50,8 +50,6 @@ RETRIES: tuple[dict[str, Any], ...] = (
     {"mip_feasibility_tolerance": 10 * LP_PRIMAL, "random_seed": 1},
     {"mip_feasibility_tolerance": LP_PRIMAL, "presolve": "on"},
 )
-_SECOND_OPINION = {"random_seed": 2, "presolve": "off"}  # presolve's verdicts are the less sure
-_NO_OPTIMUM = (_MODEL.kInfeasible, _MODEL.kUnbounded, _MODEL.kUnboundedOrInfeasible)
 _SCALED_GAP = 2.0**-16  # HiGHS takes costs within 1e-6 for equal, so the gap asked for is scaled to well above that
 _LARGEST_COST = 2.0**40
 _LARGE_NONZEROS = 2000
@@ -60,50 +58,61 @@ _KEPT_POINTS = 4
 _MOST_SPLITS = 12
 
 
-def highs_search(attempt: Attempt, options: dict[str, Any] | None = None, splits: int = 0) -> Verdict | None:
+def highs_search(attempt: Attempt, options: dict[str, Any] | None = None) -> Verdict | None:
     """The verdict, or ``None`` if the nodes are spent first. Raises ``SolverFailure`` if no answer can be trusted."""
     program, cost = attempt.program, attempt.cost
     if options is None:
         options = FINDING_OPTIONS if not attempt.points and program.A.nnz > _LARGE_NONZEROS else {}
+    verdict = _claim(attempt, options)
+    if verdict not in (Verdict.INFEASIBLE, Verdict.UNBOUNDED):
+        return verdict
+    # The second search differs in its seed and its presolve, and has no cost, which may have misled the first.
+    other = options | {"random_seed": 2, "presolve": "off" if options.get("presolve") == "on" else "on"}
+    blind = replace(attempt, cost=0 * cost, gap=1.0, points=attempt.points[-1:])
+    if (found := Verdict.OPTIMAL if blind.points else _claim(blind, other)) is not Verdict.OPTIMAL:
+        if found is Verdict.INFEASIBLE:
+            attempt.close()
+        return found
+    attempt.offer(blind.points[-1])
+    if (again := _claim(attempt, other | {"presolve": "off"})) is not Verdict.UNBOUNDED:
+        return again
+    is_open = np.isinf(program.lower[cost > 0]).any() or np.isinf(program.upper[cost < 0]).any()
+    if verdict is Verdict.INFEASIBLE or not is_open:  # so this is the first sound claim, or none
+        verdict = _claim(attempt, options | {"random_seed": 3})
+    if verdict is Verdict.UNBOUNDED and not is_open:
+        raise SolverFailure("HiGHS called a bounded MILP unbounded.")
+    return verdict
+
+
+def _claim(attempt: Attempt, options: dict[str, Any], splits: int = 0) -> Verdict | None:
+    """The word of one search whose point holds. ``UNBOUNDED`` may still mean infeasible."""
+    program = attempt.program
     for settings in (options, *RETRIES):
         status, x, bound = _run(attempt, settings)
-        if (claim := status) in _NO_OPTIMUM:
-            # Without the cost, which may be what misled the first search.
-            blind = replace(attempt, cost=0 * cost, points=[], bound=-np.inf)
-            if claim != _MODEL.kInfeasible or (status := _run(blind, settings | _SECOND_OPINION)[0]) != claim:
-                for point in blind.points:
-                    attempt.offer(point)
-                status, x, bound = _run(attempt, settings | _SECOND_OPINION)
-                if status == _MODEL.kInfeasible == claim:
-                    continue
-            if status in _NO_OPTIMUM and status != claim and _MODEL.kUnboundedOrInfeasible not in (status, claim):
-                continue
         if status == _MODEL.kInfeasible and not attempt.points:
-            attempt.close()
             return Verdict.INFEASIBLE
-        if status in (_MODEL.kUnbounded, _MODEL.kUnboundedOrInfeasible) and cost.any():
-            anything = replace(attempt, cost=0 * cost, ceiling=np.inf, points=attempt.points[-1:])
-            if (verdict := highs_search(anything)) is not Verdict.OPTIMAL:
-                return verdict
-            if np.isinf(program.lower[cost > 0]).any() or np.isinf(program.upper[cost < 0]).any():
-                attempt.offer(anything.points[-1])
+        if status in (_MODEL.kUnbounded, _MODEL.kUnboundedOrInfeasible):
+            if attempt.cost.any():
                 return Verdict.UNBOUNDED
-        if status not in (_MODEL.kOptimal, _MODEL.kSolutionLimit):
+            if status == _MODEL.kUnboundedOrInfeasible and not attempt.points:
+                return Verdict.INFEASIBLE
+        is_cut_short = status == _MODEL.kSolutionLimit and np.isfinite(attempt.nodes)
+        if not (is_cut_short or (status == _MODEL.kOptimal and x is not None)):
             continue
         is_feasible = x is not None and _offer(attempt, x)
-        if status == _MODEL.kSolutionLimit and np.isfinite(attempt.nodes):
+        if is_cut_short or (is_feasible and (settings.get("mip_rel_gap") or _meets(attempt, bound))):
             attempt.bound = max(attempt.bound, min(bound, attempt.value))
-            return None
-        if status == _MODEL.kOptimal and x is not None:
-            if is_feasible and (settings.get("mip_rel_gap") or _meets(attempt, bound)):
-                attempt.bound = max(attempt.bound, min(bound, attempt.value))
-                return Verdict.OPTIMAL
-            leaks = np.where(program.integrality, abs(x - np.round(x)), 0)
-            if leaks.max() > 0 and splits < _MOST_SPLITS and (abs(x - program.rounded(x)) < 1)[leaks > 0].all():
-                j = int((leaks * program.magnitudes.max(axis=0).toarray().ravel()).argmax())
-                if leaks[j] and program.lower[j] <= np.floor(x[j]) < program.upper[j]:
-                    return _split(attempt, j, np.floor(x[j]), splits)
+            return None if is_cut_short else Verdict.OPTIMAL
+        if x is not None and splits < _MOST_SPLITS and (j := _leak(program, x)) is not None:
+            return _split(attempt, j, np.floor(x[j]), options, splits + 1)
     raise SolverFailure(f"HiGHS gave no reliable answer to a MILP ({status.name}).")
+
+
+def _leak(program: Program, x: np.ndarray) -> int | None:
+    """The integer variable whose fraction moves a row most, if any has one."""
+    inside = program.integrality & (program.lower < x) & (x < program.upper)
+    leaks = np.where(inside, abs(x - np.round(x)), 0) * (abs(program.scaled).sum(axis=0) + 1)
+    return int(leaks.argmax()) if leaks.any() else None
 
 
 def _meets(attempt: Attempt, bound: float) -> bool:
@@ -115,7 +124,7 @@ def _meets(attempt: Attempt, bound: float) -> bool:
     return bool(attempt.value <= bound + 2 * attempt.gap + 10 * MILP_PRIMAL * terms)
 
 
-def _split(attempt: Attempt, j: int, value: float, splits: int) -> Verdict | None:
+def _split(attempt: Attempt, j: int, value: float, options: dict[str, Any], splits: int) -> Verdict | None:
     """Branch on a variable that HiGHS took for whole, and that let a flow past a big M."""
     verdicts, bounds = [], []
     for side, limit in (("upper", value), ("lower", value + 1)):
@@ -124,12 +133,13 @@ def _split(attempt: Attempt, j: int, value: float, splits: int) -> Verdict | Non
         for x in attempt.points[-1:]:
             half.offer(x)
         try:
-            verdicts.append(highs_search(half, splits=splits + 1))
+            verdicts.append(_claim(half, options, splits))
         finally:
             for x in half.points[-1:]:
                 attempt.offer(x)
-        bounds.append(half.bound)
-    attempt.bound = max(attempt.bound, min(bounds))
+        bounds.append(np.inf if verdicts[-1] is Verdict.INFEASIBLE else half.bound)
+    if min(bounds) < np.inf:
+        attempt.bound = max(attempt.bound, min(bounds))
     return next((v for v in (Verdict.UNBOUNDED, None, Verdict.OPTIMAL) if v in verdicts), Verdict.INFEASIBLE)
 
 

@@ -36,7 +36,8 @@ class MixedForm:
         self.unit = np.array([u or typical_size(c * self._milp.column_scale) for u, c in zip(units, C, strict=True)])
         self.C = np.where(self.is_whole[:, None], np.round(C / self.unit[:, None]), C / self.unit[:, None]) + 0.0
         self.step = self.is_whole * 1.0
-        self.constant = model.evaluate(np.where(model.lower == model.upper, model.lower, self.origin))
+        fixed = np.where(model.lower == model.upper, self._milp.lower, 0)
+        self.constant = problem.evaluate(self.original([fixed])[0])
 
     def feasible_set(self, run: Run) -> HighsMILP:
         milp = self._milp.copy()
@@ -62,7 +63,7 @@ class MixedForm:
     def original(self, X: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
         """The user's points, one a row."""
         n = self.problem.n_variables
-        return self._names.exact(np.array([x[:n] for x in X]).reshape(-1, n) + self.origin)
+        return self._names.computed(np.array([x[:n] for x in X]).reshape(-1, n), self.origin) + self.origin
 
 
 def _shifted_feasible_set(problem: MOLP) -> tuple[HighsMILP, np.ndarray]:

@@ -4,6 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from exact.model import MOLP
+from exact.presolve.sums import exact_products
 from exact.tolerances import SUM_ROUNDING
 
 _DEEPEST = 20  # names of names
@@ -13,12 +14,13 @@ class Names:
     """The model with such names written out in its objectives, where that leaves them no continuous variable.
 
     A name is defined by an equation, or by an inequality that is its only row and against which every objective
-    pushes it. ``problem`` has those inequalities as equations, and the same efficient points as the given model.
+    pushes it. ``problem`` has those inequalities as equations, and the same efficient points as the given model; its
+    objectives differ by constants.
     """
 
     def __init__(self, problem: MOLP) -> None:
         self.problem = problem
-        self._layers: list[tuple[np.ndarray, sp.csr_array, np.ndarray]] = []  # x[columns] = M @ x + constants
+        self._layers: list[tuple[np.ndarray, sp.csr_array, np.ndarray]] = []  # columns, rows and their sides
         unknown = ~problem.integrality & (problem.lower != problem.upper)
         if not problem.C[:, unknown].any():
             return
@@ -30,24 +32,24 @@ class Names:
                 return
             columns, first = np.unique((pattern @ (unknown * np.arange(len(unknown))))[rows], return_index=True)
             columns, rows = columns.astype(int), rows[first]
-            pivots = A[rows, columns]
-            others = sp.diags_array(-1 / pivots) @ A[rows] @ sp.diags_array(1.0 - unknown)
-            layers.append((columns, sp.csr_array(others), row_upper[rows] / pivots))
+            layers.append((columns, A[rows], row_upper[rows]))
             unknown[columns] = False
-        C, offset = problem.C.copy(), problem.offset.copy()
-        for columns, M, constants in reversed(layers):
-            offset += C[:, columns] @ constants
-            written, terms = C + C[:, columns] @ M, abs(C) + abs(C[:, columns]) @ abs(M)
+        C = problem.C
+        for columns, definitions, _ in reversed(layers):
+            prices = C[:, columns] / definitions[:, columns].diagonal()
+            written, terms = C - prices @ definitions, abs(C) + abs(prices) @ abs(definitions)
             C = np.where(abs(written) > SUM_ROUNDING * terms, written, 0)
             C[:, columns] = 0
-        self.problem = problem.replace(C=C, offset=offset, row_lower=row_lower, row_upper=row_upper)
+        self.problem = problem.replace(C=C, row_lower=row_lower, row_upper=row_upper)
         self._layers = layers
 
-    def exact(self, X: np.ndarray) -> np.ndarray:
-        """Points, one a row, with each name computed afresh from its definition."""
+    def computed(self, X: np.ndarray, origin: np.ndarray) -> np.ndarray:
+        """Points measured from ``origin``, one a row, with each name computed afresh from its definition."""
         X = X.copy()
-        for columns, M, constants in self._layers:
-            X[:, columns] = X @ M.T + constants
+        for columns, rows, sides in self._layers:
+            activity = exact_products(rows, origin)
+            X[:, columns] = 0
+            X[:, columns] = (sides - activity[0] - activity[1] - X @ rows.T) / rows[:, columns].diagonal()
         return X
 
 
@@ -62,7 +64,10 @@ def _with_binding_rows(problem: MOLP, continuous: np.ndarray) -> tuple[np.ndarra
     for direction in (1.0, -1.0):  # in which the row's activity is pushed
         a = direction * entries.data
         least = a * np.where(a > 0, problem.lower[entries.col], problem.upper[entries.col])
-        rest = np.bincount(entries.row, np.where(np.isin(entries.col, columns), 0, least), problem.n_rows)
+        least[np.isin(entries.col, columns)] = 0
+        # Where bound and row stop a name at the very same place, rounding could put either first.
+        doubt = np.where(least != np.round(least), SUM_ROUNDING * abs(least), 0)
+        rest = np.bincount(entries.row, least - doubt, problem.n_rows)
         is_alone = np.bincount(rows, minlength=problem.n_rows)[rows] == 1
         side = (problem.row_upper if direction > 0 else problem.row_lower)[rows]
         stop = direction * pivots * np.where(pushes[columns] > 0, problem.upper[columns], problem.lower[columns])

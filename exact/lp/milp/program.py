@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from exact.model import MOLP, row_sizes
 from exact.presolve.implied_bounds import implied_bounds
 from exact.presolve.scaling import power_of_two, scale_factors
-from exact.tolerances import FEASIBILITY, MILP_ADMITTED, SUM_ROUNDING
+from exact.tolerances import FEASIBILITY, INFINITE_BOUND, MILP_ADMITTED, ROUNDING_RANGE, SUM_ROUNDING
 
 EXACT_FLOATS = 2.0**53  # whole numbers below this add and multiply without rounding
 _DEAR = 1e4  # times the typical cost
@@ -41,10 +41,7 @@ class Program:
         self.integrality = _filled(integrality, n).astype(bool)
         self.column_scale = np.ones(n)
         if not self.integrality.all():
-            model = MOLP.from_ranges(np.zeros(n), self.A, self.row_lower, self.row_upper, self.lower, self.upper)
-            widths = np.subtract(*self.box()[::-1])
-            scale = np.minimum(scale_factors(model)[1], np.where(widths > 0, widths, np.inf))
-            self.column_scale = np.where(self.integrality, 1.0, power_of_two(scale))
+            self.column_scale[~self.integrality] = self._usual_sizes()[~self.integrality]
         self._measure_rows()
 
     def temper(self, C: np.ndarray) -> None:
@@ -126,6 +123,19 @@ class Program:
     def is_whole(self, cost: np.ndarray) -> bool:
         """Whether this cost takes only whole values."""
         return bool((cost == np.round(cost)).all() and not cost[~self.integrality].any())
+
+    def _usual_sizes(self) -> np.ndarray:
+        """A power of two for each variable, from the sides that it meets and its own width."""
+        A, (lower, upper) = self.A, self.box()
+        widths = np.where(upper > lower, upper - lower, np.inf)
+        # A side that a shift has left just off zero would pass for the size of its row.
+        steps = np.where(self.integrality, FEASIBILITY, ROUNDING_RANGE * widths)[A.indices] * abs(A.data)
+        dust = np.zeros(A.shape[0])
+        np.maximum.at(dust, np.repeat(np.arange(len(dust)), np.diff(A.indptr)), np.where(steps < np.inf, steps, 0))
+        row_lower, row_upper = (np.where(abs(side) < dust, 0, side) for side in (self.row_lower, self.row_upper))
+        sides = np.minimum(row_lower, INFINITE_BOUND / 2), np.maximum(row_upper, -INFINITE_BOUND / 2)
+        model = MOLP.from_ranges(np.zeros(len(widths)), A, *sides, self.lower, self.upper)
+        return power_of_two(np.minimum(scale_factors(model)[1], widths))
 
     def _measure_rows(self) -> None:
         A, m = self.A, self.A.shape[0]

@@ -38,6 +38,24 @@ def undominated(segments: np.ndarray, rivals: np.ndarray, margin: np.ndarray) ->
     return np.array(owners, int), np.reshape(shares, (-1, 2))
 
 
+def lower_chain(Y: np.ndarray, margin: np.ndarray) -> list[int]:
+    """The rows that are the nondominated vertices of the points' convex hull, from upper left to lower right."""
+    points, (wide, high) = Y.tolist(), margin.tolist()
+    chain: list[int] = []
+    for index in np.lexsort(Y.T[::-1]).tolist():
+        x, y = points[index]
+        if chain and y >= points[chain[-1]][1] - high:
+            continue
+        while chain:
+            (a, b), (c, d) = points[chain[max(len(chain) - 2, 0)]], points[chain[-1]]
+            bulge = (c - a) * (y - b) - (d - b) * (x - a)
+            if x > c + wide and (len(chain) == 1 or bulge > wide * (b - y) + high * (x - a)):
+                break
+            chain.pop()
+        chain.append(index)
+    return chain
+
+
 def between(ends: np.ndarray, shares: np.ndarray) -> np.ndarray:
     """For each pair of ends, the points at two shares of the way; exactly the ends at 0 and 1."""
     first, last, shares = ends[:, :1], ends[:, 1:], shares[:, :, None]

@@ -11,13 +11,13 @@ import numpy as np
 
 from exact.lp.milp.mixed_form import MixedForm
 from exact.methods.benson.dual import benson
-from exact.methods.integer.zones.envelope import between, undominated
+from exact.methods.integer.zones.envelope import between, lower_chain, undominated
 from exact.methods.integer.zones.table import Zones
 from exact.model import MOLP
 from exact.run import REPEATABLE, Run
 from exact.tolerances import MILP_ADMITTED, MILP_PRIMAL, NEW_VERTEX, ROUNDING_RANGE
 
-_MOST_VISITS = 4  # of one assignment; more would only follow the solver's tolerances along its chain
+_SWEEPS, _MOST_VISITS = 2, 50  # of one assignment; more visits would only follow the solver's tolerances
 _SWEEP_SECONDS = 0.5  # of work for each thousand nonzeros. A chain that is cut short leaves more to the MILPs.
 _SAME = 10  # margins within which two ends count as one
 
@@ -48,14 +48,12 @@ class SegmentArchive:
         if self.visits[key] >= _MOST_VISITS or not len(undominated(self.form.outcomes(point), self.pieces, needed)[0]):
             return False
         self.visits[key] += 1
-        # A chain that runs far off, as along a penalty, is too coarse near the front. So a second visit keeps near.
-        nadir = np.maximum(self.Y.max(axis=0, initial=-np.inf), self.form.outcomes(x))
-        limits = nadir + self.zones.scale if self.visits[key] > 1 else np.full(2, np.inf)
-        chain = point[0, :0] if self.run.stop_status else self._chain(x, limits)
-        if len(chain):
-            self._merge(np.stack([chain[:-1], chain[1:]] if len(chain) > 1 else [chain, chain], axis=1))
-        if len(undominated(self.form.outcomes(point), self.pieces, needed)[0]):
-            self._merge(point)
+        may_sweep = self.visits[key] <= _SWEEPS and not self.run.stop_status
+        known = [x, *(self._sweep(x, self.visits[key] > 1) if may_sweep else [])]
+        if self.visits[key] > 1:  # the sweep has missed something, so the MILPs' own points are joined up too
+            known += [end for ends in self.solutions if (ends[0] == x)[self.milp.integrality].all() for end in ends]
+        chain = np.array(known)[lower_chain(self.form.outcomes(known), self._margin(self.form.outcomes(x)))]
+        self._merge(np.stack([chain[:-1], chain[1:]] if len(chain) > 1 else [chain, chain], axis=1))
         return True
 
     def neighbours(self, rim: np.ndarray) -> list[np.ndarray]:
@@ -98,10 +96,14 @@ class SegmentArchive:
         if state["X"]:
             self._merge(np.array(state["X"]))
 
-    def _chain(self, x: np.ndarray, limits: np.ndarray) -> np.ndarray:
-        """The vertices of the front of the LP that is left when the integer variables are those of ``x``."""
+    def _sweep(self, x: np.ndarray, keeps_near: bool) -> list[np.ndarray]:
+        """The vertices of the front of the LP that is left when the integer variables are those of ``x``.
+
+        A chain that runs far off, as along a penalty, is too coarse near the front unless the sweep ``keeps_near``.
+        """
         milp, free = self.milp, ~self.milp.integrality
-        milp.row_upper[self.rows] = limits
+        nadir = np.maximum(self.Y.max(axis=0, initial=-np.inf), self.form.outcomes(x))
+        milp.row_upper[self.rows] = nadir + self.zones.scale if keeps_near else np.inf
         scale, A = milp.column_scale[free], milp.scaled[:, free]
         fixed, activity = milp.A @ np.where(free, 0, x), milp.A @ x
         # Widened to hold x, which a solver's tolerance may have left just outside.
@@ -117,13 +119,7 @@ class SegmentArchive:
         self.run.counts.update(lp_solves=sweep.counts["lp_solves"], pivots=sweep.counts["pivots"])
         X = np.tile(x, (len(front), 1))
         X[:, free] = np.clip(front.X * scale, milp.lower[free], milp.upper[free])
-        X = X[[milp.admits(vertex, MILP_PRIMAL / MILP_ADMITTED) for vertex in X]] if len(X) else X
-        Y = self.form.outcomes(X)
-        order = np.lexsort(Y.T[::-1])
-        # A weakly dominated end would make a segment that runs the wrong way.
-        margin = self._margin(Y) if len(Y) else np.zeros(2)
-        order = order[Y[order, 1] < np.minimum.accumulate(np.r_[np.inf, Y[order, 1]])[:-1] - margin[1]]
-        return X[order[np.diff(Y[order, 0], append=np.inf) > margin[0]]]
+        return [vertex for vertex in X if milp.admits(vertex, MILP_PRIMAL / MILP_ADMITTED)]
 
     def _margin(self, Y: np.ndarray) -> np.ndarray:
         """Differences below this are rounding."""

@@ -117,13 +117,14 @@ def _lower_depths(
             for k in range(q):
                 weight = proofs[index, q + k]
                 if weight > 0:
-                    first += weight * rims[zone, 0, k]
-                    second += weight * rims[zone, 1, k]
+                    is_open = rims[zone, 0, k] == np.inf  # then no shift helps, but outcomes stop at the ceiling
+                    first += weight * (ceiling[k] if is_open else rims[zone, 0, k])
+                    second += weight * (ceiling[k] if is_open else rims[zone, 1, k])
                     corner += weight * min(max(rims[zone, 0, k], rims[zone, 1, k]) - step[k], ceiling[k])
-                    length += weight * scale[k]
+                    length += 0.0 if is_open else weight * scale[k]
             if is_within and (corner < level or level == np.inf):
                 depth = 0.0
-            else:
+            elif level == np.inf or length > 0:
                 depth = min(depth, shift if level == np.inf else max(shift, (max(first, second) - level) / length))
         depths[zone] = depth
 

@@ -1,4 +1,4 @@
-"""Bundled models: the worked examples of the papers, and a planning model."""
+"""Bundled models: the worked examples of the papers, and two planning models."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from exact import checks
 from exact.model import MOLP
+from heurmolp.generators import generate
 
 _FREE, _NON_NEGATIVE = (None, None), (0, None)
 
@@ -81,9 +82,10 @@ _PAPERS: dict[str, tuple[str, dict[str, Any]]] = {
     ),
 }
 
-EXAMPLES = {"planning": "a region's yearly electricity mix: cost and emissions against jobs (invented figures)"} | {
-    name: description for name, (description, _) in _PAPERS.items()
-}
+EXAMPLES = {
+    "planning": "a region's yearly electricity mix: cost and emissions against jobs (invented figures)",
+    "storage": "wind, sun, gas and a battery over two days: cost, CO2 and land; the family storage has any size",
+} | {name: description for name, (description, _) in _PAPERS.items()}
 
 # For each TWh: cost (million euros), CO2 (kilotonnes), jobs, peak supply (GW) and land (km2). Then the most TWh.
 _SOURCES = {
@@ -107,6 +109,8 @@ def example(name: str) -> MOLP:
     ('min', 'min', 'max')
     """
     checks.one_of(name, EXAMPLES, "example")
+    if name == "storage":
+        return generate("storage", columns=48).replace(name=name)
     return _planning() if name == "planning" else MOLP(**_PAPERS[name][1], name=name)
 
 

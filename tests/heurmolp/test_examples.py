@@ -35,7 +35,7 @@ def test_published_ideal_points(name, expected):
 
 
 @needs_corpus
-@pytest.mark.parametrize("name", [name for name in EXAMPLES if name != "planning"])
+@pytest.mark.parametrize("name", [name for name in EXAMPLES if name not in ("planning", "storage")])
 def test_examples_match_outside_copies(name):
     p, other = hm.example(name), hm.read(CORPUS / "papers" / f"{name}.vlp")
     X = np.random.default_rng(0).normal(3, 10, (500, p.n_variables))

@@ -10,6 +10,7 @@ import pytest
 
 import heurmolp as hm
 from exact.jit.cache import _Files
+from exact.jit.compile import stop_interpreting
 from exact.lp import highs
 from exact.lp.milp import highs_search as milp
 from heurmolp import progress
@@ -51,7 +52,7 @@ def test_hypervolume_takes_more_objectives_than_moocore():
 @pytest.fixture
 def fresh_kernel(tmp_path, monkeypatch):
     """Gives a kernel as a new process would find it: not compiled, with whatever is cached on disk."""
-    monkeypatch.setattr("exact.jit.compile.INTERPRETED_SECONDS", 0)
+    stop_interpreting()
     path = tmp_path / "doubling.py"
     path.write_text("from exact.jit.compile import kernel\n\n@kernel\ndef double(x):\n    return 2 * x\n")
 

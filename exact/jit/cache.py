@@ -10,17 +10,21 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numba
 from numba.core import event
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.cpu import CPUTargetOptions
 from numba.core.runtime import rtsys
 
 from exact.jit import clock
 
 _UNREADABLE = (OSError, EOFError, pickle.UnpicklingError)
+_OVERRIDDEN = ("_optimize_final_module", "_finalize_final_module", "get_pointer_to_function", "codegen")
 
 
 def dispatcher(function: Callable[..., Any], options: dict[str, Any], is_entry: bool, allocates: bool) -> Any:
@@ -28,6 +32,8 @@ def dispatcher(function: Callable[..., Any], options: dict[str, Any], is_entry: 
     private = {"_nrt": allocates, "no_cfunc_wrapper": True, "no_cpython_wrapper": not is_entry}
     if not all(hasattr(CPUTargetOptions, name) for name in private):
         return None
+    if not is_entry and all(hasattr(JITCodeLibrary, name) for name in _OVERRIDDEN):
+        options = options | {"pipeline_class": _RoutineCompiler}
     compiled = numba.njit(**options | private)(function)
     if is_entry:
         try:
@@ -36,6 +42,32 @@ def dispatcher(function: Callable[..., Any], options: dict[str, Any], is_entry: 
         except (RuntimeError, AttributeError, TypeError, ValueError):
             return None
     return compiled
+
+
+class _RoutineLibrary(JITCodeLibrary):
+    """Only ever linked into kernels, so it needs no machine code, nor optimising before theirs.
+
+    numba would do both again at each level of calls, which is most of the time that compiling takes.
+    """
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _RoutineCompiler(Compiler):
+    def __init__(self, typing_context: Any, target_context: Any, library: Any, *others: Any) -> None:
+        super().__init__(typing_context, target_context, _RoutineLibrary(target_context.codegen(), "routine"), *others)
 
 
 def holds_code(compiled: Any) -> bool:

@@ -4,6 +4,7 @@ A small call need not wait for that. Compiled code does the same arithmetic in t
 call is interpreted while there is no cached code, and its result is the same to the last bit.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -40,6 +41,11 @@ class _Interpreter(threading.local):
 _interpreter = _Interpreter()
 
 
+def stop_interpreting() -> None:
+    """From now on, compile each kernel that is called."""
+    _Interpreter.seconds = math.inf
+
+
 class Kernel:
     """``reorders`` allows quicker arithmetic that Python cannot repeat, so such a kernel is always compiled."""
 
@@ -62,6 +68,7 @@ class Kernel:
             if self._should_interpret(arguments):
                 return self._interpret(arguments)
             self._is_compiled = True
+            stop_interpreting()  # or a kernel that is always just quick enough would never be cached
         return self.compiled(*arguments)
 
     def _should_interpret(self, arguments: tuple[Any, ...]) -> bool:

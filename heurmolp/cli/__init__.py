@@ -28,6 +28,7 @@ COMMANDS = {
     "info": "describe a model or a method, or list the examples and methods",
     "convert": "write a model in another format",
     "generate": "write a seeded random model",
+    "compile": "compile all kernels now, for an image or a cluster",
 }
 
 

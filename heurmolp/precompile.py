@@ -1,0 +1,68 @@
+"""Filling the cache of compiled code ahead of time, by solving small models that reach every kernel."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+
+from exact.errors import SolverFailure
+from exact.jit.threads import cores, spread
+from heurmolp.generators import generate
+from heurmolp.methods import solve
+
+
+def _integer_fronts() -> None:
+    solve(generate("knapsack", 2, columns=8), "integer")
+    solve(generate("knapsack", 3, rows=2, columns=8), "integer")
+
+
+def _exact_fronts() -> None:
+    solve(generate("dense", 2, rows=8), "benson")
+    assert len(solve(generate("dense", 3, rows=8), "benson").adjacency)
+    solve(generate("dense", 3, rows=4), "simplex")
+
+
+def _searches() -> None:
+    from exact.lp.barrier.method import Barrier
+    from exact.lp.barrier.pattern import analyse
+    from exact.run import Run
+    from exact.standard import StandardForm
+    from heurmolp.heuristics.guided.first_order_move import FirstOrderMove
+
+    form = StandardForm(generate("storage", 2, columns=6)).compact
+    next(Barrier(form, analyse(form.A)).approach(form.C[0], None, 1.0, Run()))
+    FirstOrderMove(form, 3, Run()).apply([], 1, 1.0, form.objective_scale)
+
+
+def _integer_searches() -> None:
+    solve(generate("knapsack", 3, columns=12), "nsga2", size=4, seed=0, generations=2)
+    solve(generate("dense", 3, rows=8), "nsga2", size=4, seed=0, generations=2)
+
+
+# In the order of taking, so that the last finds most of what it shares with the others already compiled.
+_PARTS: dict[str, Callable[[], None]] = {
+    "exact fronts": _exact_fronts,
+    "integer fronts": _integer_fronts,
+    "interior and first-order steps": _searches,
+    "searches": _integer_searches,
+}
+
+
+def compile_all(on_done: Callable[[str], None]) -> None:
+    """One process on each core, since a process compiles one kernel at a time."""
+
+    def compile_part(name: str) -> None:
+        command = [sys.executable, "-m", __name__, name]
+        done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"HEURMOLP_THREADS": "1"})
+        if done.returncode:
+            raise SolverFailure(f"compiling the {name} failed: {done.stderr.strip().rpartition(chr(10))[2]}")
+        on_done(name)
+
+    spread(compile_part, list(_PARTS), seconds=1.0, lanes=cores())
+
+
+if __name__ == "__main__":
+    from exact.jit.compile import stop_interpreting
+
+    stop_interpreting()
+    _PARTS[sys.argv[1]]()

@@ -12,6 +12,7 @@ BENCHMARKS = (
     "exact",
     "efficient_set",
     "heuristics",
+    "large",
     "pymoo_problems",
     "scaling",
     "integer",

@@ -58,7 +58,8 @@ class Optima:
         self.ranges = unit_of(survey.form, survey.X) * survey.form.objective_scale
         starts = {start.weights.tobytes(): start for start in self.look.portfolio.starts.bases}
         pairs = zip(survey.directions, survey.optima, strict=True)
-        return [self._point(weights, answer, starts.get(weights.tobytes()), self.ranges) for weights, answer in pairs]
+        solved = [(weights, answer, starts.get(weights.tobytes())) for weights, answer in pairs]
+        return self._points(solved, self.ranges)
 
     @property
     def lanes(self) -> int:
@@ -75,16 +76,15 @@ class Optima:
         portfolio = self.look.portfolio
         portfolio.unit = unit / portfolio.form.objective_scale
         own = [start if isinstance(start, Start) else None for start in starts or [None] * len(weights)]
-        found: list[WeightedPoint | None] = []
-        for one in portfolio.solve(list(map(Query, weights / portfolio.unit, own))):
-            verdict = one.answer.verdict if one and one.answer else None
-            self.run.counts["unbounded_lps"] += verdict is Verdict.UNBOUNDED
-            self.failure = one.failure if one and one.failure else self.failure
-            if one and one.answer and verdict is Verdict.OPTIMAL:
-                found.append(self._point(one.weights, one.answer, one.end, unit))
-            else:
-                found.append(None)
-        return found
+        solved = {}
+        for place, one in enumerate(portfolio.solve(list(map(Query, weights / portfolio.unit, own)))):
+            if one and one.answer and one.answer.verdict is Verdict.OPTIMAL:
+                solved[place] = one.weights, one.answer, one.end
+            elif one:
+                self.run.counts["unbounded_lps"] += bool(one.answer and one.answer.verdict is Verdict.UNBOUNDED)
+                self.failure = one.failure or self.failure
+        points = dict(zip(solved, self._points(list(solved.values()), unit), strict=True))
+        return [points.get(place) for place in range(len(weights))]
 
     def solve_near(self, weights: np.ndarray, unit: np.ndarray, starts: Sequence[Any]) -> list[WeightedPoint]:
         """Weights without an optimum give way to nearby ones: on an unbounded front, few may have one."""
@@ -116,9 +116,14 @@ class Optima:
         self.obstacle = snapshot["obstacle"] and Status(snapshot["obstacle"])
         self.safe_weights = snapshot["safe_weights"]
 
-    def _point(self, weights: np.ndarray, answer: Answer, end: Start | None, unit: np.ndarray) -> WeightedPoint:
-        form = self.look.portfolio.form
-        X = form.original(answer.x[None])
-        is_feasible = bool(refine(self.problem, X, FEASIBILITY / 4)[0] <= FEASIBILITY)
-        weight = weights * unit / form.objective_scale
-        return WeightedPoint(weight / weight.sum(), X[0], form.minimised_bound(answer.bound(weights)), end, is_feasible)
+    def _points(self, solved: list[tuple[np.ndarray, Answer, Start | None]], unit: np.ndarray) -> list[WeightedPoint]:
+        if not solved:
+            return []
+        form, (weights, answers, ends) = self.look.portfolio.form, zip(*solved, strict=True)
+        X = form.original(np.array([answer.x for answer in answers]))
+        is_feasible = refine(self.problem, X, FEASIBILITY / 4) <= FEASIBILITY
+        shares = np.array(weights) * unit / form.objective_scale
+        shares /= shares.sum(axis=1, keepdims=True)
+        bounds = form.minimised_bounds(np.array(list(map(Answer.bound, answers, weights))))
+        # Each gets its own array, or one point in an archive would keep its whole batch in memory.
+        return list(map(WeightedPoint, shares, map(np.array, X), bounds, ends, is_feasible.tolist()))

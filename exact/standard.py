@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from exact.errors import InputError
 from exact.lp.highs import HighsLP
 from exact.model import MOLP, has_cone, row_sizes
-from exact.presolve.origin import measured_from, origin_at_bounds
+from exact.presolve.origin import likely_origin, measured_from
 from exact.presolve.postsolve import Postsolve
 from exact.presolve.reductions import Contradiction, Reducer
 from exact.presolve.scaling import balancing_bits, power_of_two, scale_factors
@@ -32,7 +32,7 @@ class StandardForm:
 
     def __init__(self, problem: MOLP, origin: np.ndarray | None = None) -> None:
         self.problem = problem
-        self.origin = origin_at_bounds(problem) if origin is None else origin
+        self.origin = likely_origin(problem) if origin is None else origin
         centred = measured_from(problem, self.origin)
         self.row_scale, self.column_scale = scale_factors(centred)
         self.row_units = row_sizes(problem.A) * self.row_scale  # what a violation of 1 in the user's model is here
@@ -93,10 +93,10 @@ class StandardForm:
         """The user's objectives, minimised, are these times ``C x`` plus a constant; for models without a cone."""
         return abs(np.diag(self.to_user))
 
-    def minimised_bound(self, row: np.ndarray) -> np.ndarray:
-        """``(w, b)``, meaning ``w @ C x >= b``, as a bound on the user's values times their signs."""
-        weights = row[:-1] / self.objective_scale
-        return np.append(weights, row[-1] + weights @ (self.shift * self.problem.signs))
+    def minimised_bounds(self, rows: np.ndarray) -> np.ndarray:
+        """Rows ``(w, b)``, meaning ``w @ C x >= b``, as bounds on the user's values times their signs."""
+        weights = rows[:, :-1] / self.objective_scale
+        return np.c_[weights, rows[:, -1] + weights @ (self.shift * self.problem.signs)]
 
     def original(self, X: np.ndarray) -> np.ndarray:
         """Points in the user's terms."""

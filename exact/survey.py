@@ -13,6 +13,7 @@ from exact.lp.portfolio.dispatch import Portfolio
 from exact.lp.portfolio.jobs import Query
 from exact.outcomes.ranges import objective_ranges
 from exact.presolve.origin import origin_near
+from exact.presolve.scaling import typical_costs
 from exact.run import Run
 from exact.standard import StandardForm
 from exact.tolerances import FLAT_RANGE, LEAST_UNIT
@@ -147,6 +148,6 @@ def unit_of(form: StandardForm, X: np.ndarray) -> np.ndarray:
     """A unit in which to compute with each objective: its range over some efficient points, unless that is so small
     a share of its magnitude that rounding would rise above the tolerances.
     """
-    terms = (abs(X) @ abs(form.C).T).max(axis=0)
-    magnitude = np.where(terms > FLAT_RANGE * max(terms.max(), 1), terms, 1.0)
+    terms, typical = (abs(X) @ abs(form.C).T).max(axis=0), typical_costs(form.C)
+    magnitude = np.where(terms > FLAT_RANGE * typical * abs(X).max(initial=1), terms, typical)
     return np.maximum(objective_ranges(X @ form.C.T, magnitude, flat=magnitude), LEAST_UNIT * magnitude)

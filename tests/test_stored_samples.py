@@ -80,11 +80,13 @@ def test_the_stored_integer_front_is_the_brute_force_one():
 
 
 @pytest.mark.parametrize("name", ["continuous", "integer"])
-def test_a_stored_checkpoint_resumes(name, tmp_path):
-    p, path = model(name), shutil.copy(FIXTURES / "checkpoints" / f"{name}.npz", tmp_path)
+@pytest.mark.parametrize("version", ["", "-v2"])
+def test_a_stored_checkpoint_resumes(name, version, tmp_path):
+    p, path = model(name), shutil.copy(FIXTURES / "checkpoints" / f"{name}{version}.npz", tmp_path)
     held = hm.solve(p, resume=path, generations=2)
-    assert (held.stats["generations"], held.stats["evaluations"], held.stats["seed"]) == (2, 41, 1)
+    assert (held.stats["generations"], held.stats["seed"]) == (2, 1) and len(held) > 1 and held.gap is not None
+    assert version or held.stats["evaluations"] == 41
     front = hm.solve(p, resume=path, generations=4)
     assert (front.method, front.status, front.stats["generations"]) == ("nsga2", "approximate", 4)
-    assert front.stats["evaluations"] > 41
+    assert front.stats["evaluations"] > held.stats["evaluations"]
     assert_feasible_and_true(front, p)

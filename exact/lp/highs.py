@@ -155,10 +155,12 @@ class HighsLP:
 
     def basic_variables(self) -> np.ndarray | None:
         """The basis, with row ``i`` numbered ``n + i``; ``None`` if HiGHS holds none."""
-        if not self.A.nnz or not self._highs.getBasis().valid:
+        basis = self._highs.getBasis()  # getBasicVariables can crash after presolve and crossover
+        if not self.A.nnz or not basis.valid:
             return None
-        status, basic = self._highs.getBasicVariables()
-        return np.where(basic < 0, len(self.cost) - 1 - basic, basic) if status == highspy.HighsStatus.kOk else None
+        statuses = np.array([status.value for status in basis.col_status + basis.row_status])
+        basic = np.flatnonzero(statuses == highspy.HighsBasisStatus.kBasic.value)
+        return basic if len(basic) == self.A.shape[0] else None
 
     def descent_ray(self) -> np.ndarray:
         """After ``UNBOUNDED``: an extreme feasible direction along which the cost falls."""

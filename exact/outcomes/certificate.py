@@ -65,12 +65,14 @@ def _facets(Z: np.ndarray, most: float) -> np.ndarray:
     order = np.argsort(Z.max(axis=1))
     order = np.r_[order[0], Z.argmin(axis=0), np.random.default_rng(0).permutation(order)]
     hull = UpperHull(Z[order[0]])
-    facets = hull.facets()[0]
-    for index in order[1:]:
-        if hull.cut(np.r_[Z[index], -1]):
-            if len(hull) > most:
-                break
-            facets = hull.facets()[0]
+    facets, halfspaces, done = hull.facets()[0], np.c_[Z[order], -np.ones(len(order))], 1
+    while done < len(order):
+        # Facets multiply by about the points to the power q / 2, so this many cannot overshoot by much.
+        count = 1 + int(done * ((2 * most / len(hull)) ** (2 / Z.shape[1]) - 1) / 2) if len(hull) < most else 1
+        hull.cut_in_turn(halfspaces[done : done + count])
+        if len(hull) > most:
+            break
+        facets, done = hull.facets()[0], done + count
     return facets
 
 

@@ -129,7 +129,7 @@ class PenaltySearch(Algorithm):
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         infills = Population.empty() if infills is None else infills
-        feasible = infills[[k for k, one in enumerate(infills) if one.feas and np.isfinite(one.F).all()]]
+        feasible = infills[[k for k, one in enumerate(infills) if one.CV[0] <= 0 and np.isfinite(one.F).all()]]
         if self.guide:
             self.guide.record(feasible)
             if self.guide.obstacle:
@@ -171,9 +171,9 @@ class PenaltySearch(Algorithm):
     def _distinct(self, population: Population) -> tuple[Population, np.ndarray]:
         """The population without repeats, which would crowd out the rest, and its penalised objectives."""
         penalised = self.penalty(population)
-        usable = np.isfinite(population.get("F")).all(axis=1) & np.isfinite(population.get("CV")[:, 0])
-        kept = np.flatnonzero(usable)
-        kept = kept[distinct_rows(np.hstack(population[kept].get("F", "CV")))] if len(kept) else np.arange(len(usable))
+        values = np.array([(*one.F, one.CV[0]) for one in population])
+        kept = np.flatnonzero(np.isfinite(values).all(axis=1))
+        kept = kept[distinct_rows(values[kept])] if len(kept) else np.arange(len(values))
         return population[kept], penalised[kept]
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "PenaltySearch":

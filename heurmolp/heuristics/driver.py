@@ -130,7 +130,7 @@ def evolve(algorithm: PenaltySearch, run: Run, generations: float, is_done: Call
     signs = algorithm.problem.molp.signs
 
     def held() -> np.ndarray:
-        return np.array([one.F for one in algorithm.opt if one.feas]).reshape(-1, len(signs)) * signs
+        return np.array([one.F for one in algorithm.opt if one.CV[0] <= 0]).reshape(-1, len(signs)) * signs
 
     with run.guard():
         finished = algorithm.is_initialized and is_done()

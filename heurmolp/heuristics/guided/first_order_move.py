@@ -91,7 +91,7 @@ class FirstOrderMove:
         errors = np.minimum((weights * to_form * (X @ form.C.T)).sum(axis=1) - least, _UNPROVED_ERROR)
         run.work += len(weights) * (STEPS * stepper.work_per_step + stepper.work_per_bound)
         run.counts["first_order_steps"] += len(weights) * STEPS
-        bounds = map(form.minimised_bound, np.c_[weights * to_form, least])
+        bounds = form.minimised_bounds(np.c_[weights * to_form, least])
         points = list(map(WeightedPoint, weights, map(form.original, X), bounds, states, is_feasible.tolist()))
         return points, np.where(is_feasible, errors, np.inf)
 

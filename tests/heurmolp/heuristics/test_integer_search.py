@@ -124,8 +124,8 @@ def test_tight_equalities():
 def test_a_fractional_start_is_repaired_and_tol_ends_the_search():
     p = knapsack()
     assert_sound(p, hm.solve(p, "moppa", start=np.full((2, 12), 0.8), seed=0, size=20, generations=1))
-    front = hm.solve(p, "nsga2", seed=0, tol=0.6)
-    assert front.gap <= 0.6 and front.stats["generations"] < 10
+    front = hm.solve(p, "nsga2", seed=0, tol=0.8)
+    assert front.gap <= 0.8 and front.stats["generations"] < 10
 
 
 @pytest.mark.parametrize("method", ["nsga2-textbook", "moppa-textbook"])

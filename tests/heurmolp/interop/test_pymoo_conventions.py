@@ -14,9 +14,11 @@ from pymoo.core.variable import Choice, Integer, Real
 from pymoo.indicators.igd import IGD
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
+from pymoo.termination import get_termination
 from pymoo.util.ref_dirs import get_reference_directions
 
 import heurmolp as hm
+from tests import brute
 
 ops = hm.operators
 KNAPSACK = hm.generate("knapsack", objectives=2, columns=15)
@@ -107,3 +109,30 @@ def test_moead_copes_with_objectives_of_different_units():
     algorithm = MOEAD(directions, decomposition=ops.ScaledChebyshev(p), **feasible())
     result = minimize(ops.Penalized(p), algorithm, ("n_gen", 10), seed=1)
     assert hm.score(result, p)["hv_ratio"] > 0.78  # what NSGA-II reaches with as many points
+
+
+@pytest.mark.parametrize("algorithm", [hm.PenaltyNSGA2, hm.MOPPA])
+def test_asking_for_a_result_does_not_change_the_rest_of_the_run(algorithm):
+    problem, split = hm.MOLPProblem(hm.example("planning")), algorithm(20)
+    whole = minimize(problem, algorithm(20), ("n_gen", 6), seed=1)
+    hm.to_front(minimize(problem, split, ("n_gen", 3), seed=1, copy_algorithm=False))
+    split.termination = get_termination("n_gen", 6)
+    assert np.array_equal(minimize(problem, split, copy_algorithm=False).pop.get("X"), whole.pop.get("X"))
+
+
+def test_the_time_limit_is_that_of_the_present_termination():
+    algorithm = hm.PenaltyNSGA2(20).setup(hm.MOLPProblem(hm.example("planning")), termination=("time", 50), seed=1)
+    algorithm.guide.run.started -= 100  # as if it had waited that long since its setup
+    algorithm.next()
+    assert algorithm.guide.archive.points and algorithm.guide.run.remaining > 0
+    algorithm.termination = get_termination("n_gen", 5)
+    algorithm.next()
+    assert algorithm.guide.run.time_limit is None and not algorithm.guide.goal.by_clock
+
+
+def test_the_gap_is_that_of_the_points_returned():
+    p = hm.generate("dense", 3, rows=15)
+    result = minimize(hm.MOLPProblem(p), hm.PenaltyNSGA2(20), ("n_gen", 5), seed=1)
+    result.opt = result.opt[:2]
+    front = hm.to_front(result)
+    assert front.gap >= brute.true_gap(front, hm.solve(p, "benson").F) > 0.05

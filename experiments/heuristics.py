@@ -1,4 +1,4 @@
-"""Quality against time: the guided searches beside the other methods, and without each of their moves."""
+"""Quality against time: the guided searches beside the other methods, and without each of their parts."""
 
 import time
 from collections.abc import Iterator
@@ -29,9 +29,11 @@ STOCK = "pymoo NSGA-II"
 RIVALS = ("nsga2", "moppa", "weighted-sum", "benson", STOCK, "nsga2-textbook", "moppa-textbook")
 ABLATIONS: dict[str, dict[str, Any]] = {
     "no first-order move": {"moves": (LPS,)},
-    "no simplex move": {"moves": (FIRST_ORDER,)},
+    "no LP move": {"moves": (FIRST_ORDER,)},
     "no variation": {"varied_share": 0.0},
     "no directed moves": {"directed_share": 0.0},
+    "no infeasible individuals": {"keeps_infeasible": False},
+    "random selection": {},
 }
 # A family, its rows and columns, and the seconds that each run gets. All have three objectives.
 MODELS = (
@@ -39,12 +41,13 @@ MODELS = (
     ("packing", 200, 1000, 4.0),
     ("packing", 1000, 5000, 10.0),
     ("transport", 60, 100, 4.0),
+    ("storage", 2, 720, 4.0),
 )
 QUICK_MODELS = (("dense", 15, 15, 0.2), ("packing", 100, 500, 0.8))
 OUTSIDE_SECONDS = 5.0
 LEAST_SHORTFALL = 1e-4  # where the logarithmic axis ends
 LEGEND = (
-    f"One run each, with size {SIZE}; the last four rows of a model are nsga2 without one kind of move. benson returns "
+    f"One run each, with size {SIZE}; the last six rows of a model are nsga2 without one of its parts. benson returns "
     "a surface of any size, so it can exceed what a set of points reaches. `<=` marks a proved upper bound. Without an "
     "exact front, the HV ratio is a share of the stand-in named under Reference."
 )
@@ -71,11 +74,17 @@ def stock_nsga2(problem: hm.MOLP, seconds: float, seed: int) -> hm.Front:
     return hm.Front(np.empty((len(F), 0)), F, status, sense=problem.sense, history=tuple(history), stats=stats)
 
 
+def random_selection(seed: int) -> Any:
+    """NSGA-II's survival and tournaments both go by one ranking, so a random one takes all selection away."""
+    random = np.random.default_rng(seed)
+    return patch("heurmolp.heuristics.nsga2.crowded_order", lambda F: random.permutation(len(F)))
+
+
 def run(label: str, problem: hm.MOLP, seconds: float, seed: int) -> hm.Front:
     if label == STOCK:
         return stock_nsga2(problem, seconds, seed)
     if label in ABLATIONS:
-        with patch.multiple(ContinuousGuide, **ABLATIONS[label]):
+        with patch.multiple(ContinuousGuide, **ABLATIONS[label]) if ABLATIONS[label] else random_selection(seed):
             return run("nsga2", problem, seconds, seed)
     wanted: dict[str, Any] = {"size": SIZE, "seed": seed}
     options = {name: value for name, value in wanted.items() if name in METHODS[label].options()}
@@ -131,7 +140,7 @@ def main(argv: list[str] | None = None) -> None:
         for family, rows, columns, seconds in (QUICK_MODELS if args.quick else MODELS)
     ]
     args.out.mkdir(parents=True, exist_ok=True)
-    for label in ("benson", "nsga2", "no simplex move"):  # loading cached kernels would fall on the first run alone
+    for label in ("benson", "nsga2", "no LP move"):  # loading cached kernels would fall on the first run alone
         run(label, hm.generate("dense", rows=6), 0.5 if label == "benson" else 0.2, args.seed)
     trials = []
     for problem, seconds in cases:

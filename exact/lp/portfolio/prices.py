@@ -14,6 +14,7 @@ _INTERIOR_STEPS, _BARRIER_STEPS, _SOLVES_A_STEP = 35, 22, 3
 _CROSSOVER = 1.2  # times the interior method alone
 _PIVOTS_GUESS = 2.0  # times a cold simplex, for a distance of 1; presolve and the dual method make that one quick
 _TILTED = 1.5  # what an LP with a zero weight takes by the barrier method, against another
+_UNSETTLED = 1.3  # without crossover, about one LP in three proves too little and is solved again
 _CALL = 1e-3  # seconds around each cold LP
 _LEAST_DISTANCE = 1e-6
 _MEMORY = 0.6  # the weight of all earlier batches against the last
@@ -82,9 +83,9 @@ class Prices:
             return {Way.SIMPLEX: self._simplex_guess()}
         pattern, interior = self.model.analysed(), _INTERIOR_STEPS * self.model.interior_step_work
         # A matrix whose factor fills in also takes the simplex more pivots.
-        density = 1.5 + min(pattern.entries / self.model.form.A.nnz / 10, 4)
-        guesses = {Way.SIMPLEX: density * self._simplex_guess(), Way.INTERIOR: interior}
-        guesses[Way.CROSSOVER] = _CROSSOVER * self._price(Way.INTERIOR, interior)
+        density = 1.5 + min(pattern.entries / self.model.form.A.nnz / 4, 8)
+        guesses = {Way.SIMPLEX: density * self._simplex_guess(), Way.INTERIOR: _UNSETTLED * interior}
+        guesses[Way.CROSSOVER] = _CROSSOVER * interior
         if pattern.nodes is not None:
             factor, solve = step_work(pattern, self.model.form.A)
             guesses[Way.BARRIER] = _CALL + _BARRIER_STEPS * (factor + _SOLVES_A_STEP * solve)

@@ -97,8 +97,10 @@ class SimplexOracle:
         if outcome not in (OPTIMAL, UNBOUNDED):
             return None
         x = self.point if outcome == OPTIMAL else self._ray()
+        if not np.isfinite(x).all():
+            return None
         y = self.form.C @ x
-        if not np.isfinite(y).all() or (outcome == UNBOUNDED and not (weights @ y < 0 and self._is_ray(x))):
+        if outcome == UNBOUNDED and not (weights @ y < 0 and self._is_ray(x)):
             return None
         self.run.counts["lp_solves"] += 1
         return Answer(Verdict.OPTIMAL if outcome == OPTIMAL else Verdict.UNBOUNDED, x, y)

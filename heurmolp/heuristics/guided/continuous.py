@@ -12,7 +12,7 @@ from exact.outcomes.weights import even_weights
 from exact.run import Run
 from exact.tolerances import FEASIBILITY
 from heurmolp.heuristics.guided.choice import FIRST_ORDER, LPS, BatchPrices, MoveChoice
-from heurmolp.heuristics.guided.elite import EliteRule
+from heurmolp.heuristics.guided.elite import NEAR_FRONT, EliteRule
 from heurmolp.heuristics.guided.faces import corners_to_mix
 from heurmolp.heuristics.guided.first_order_move import FirstOrderMove
 from heurmolp.heuristics.guided.guide import Goal, Guide
@@ -23,7 +23,8 @@ from heurmolp.operators.variation import along
 _LATTICE = (20, 200)  # the least and the most weights of the first generation
 _GROWTH = 0.25  # a generation may take this share of the time so far, so that early ones end soon
 _RATION = (0.2, 1.0)  # but within these seconds
-_RATION_FOR_TOL = 0.01  # the least where a gap is wanted, which the directed LPs reach soonest
+_SHARE_FOR_TOL = 0.1  # of that, where a gap is wanted: the directed LPs reach it soonest
+_THINNING = 0.7  # of the requests, again and again until they fit the ration
 _LAST_SHARE = 0.5  # of the time that is left
 _WORK_A_CHILD = 3e-4  # seconds of bookkeeping
 
@@ -57,8 +58,10 @@ class ContinuousGuide(Guide):
 
     def improve(self, requests: list[Request], random: np.random.Generator) -> Population:
         offspring = self._offspring(self._move([requests[k] for k in random.permutation(len(requests))], random))
-        mixtures = []
-        for corners in corners_to_mix(self.archive, round(self.varied_share * len(requests)), random):
+        planes, mixtures = self.archive.known.found, []
+        if not self.lps_keep_up:
+            planes = np.vstack([planes, self.prover.near_facets(NEAR_FRONT)])
+        for corners in corners_to_mix(self.archive, planes, round(self.varied_share * len(requests)), random):
             shares, points = random.dirichlet(np.ones(len(corners))), [self.archive.points[k] for k in corners]
             X, weights = np.array([point.X for point in points]), np.array([point.weight for point in points])
             mixtures.append(Individual(X=shares @ X, weight=shares @ weights))
@@ -94,6 +97,7 @@ class ContinuousGuide(Guide):
         if move == LPS:
             points, foreseen = self._solve_lps(requests, ration / self.paces[LPS])
         else:
+            ration = min(ration, self.choice.first_order_seconds)  # a move that may be useless starts small
             count = int(WIDTH * ration / (self.paces[move] * self.first_order.block_work))
             points = self.first_order.apply(requests, count, self.directed_share, self.archive.unit)
             foreseen = self.first_order.block_work * -(-len(points) // WIDTH)
@@ -107,8 +111,8 @@ class ContinuousGuide(Guide):
         return points
 
     def _ration(self) -> float:
-        least = _RATION[0] if self.goal.tol is None else _RATION_FOR_TOL
-        ration = float(np.clip(_GROWTH * self.choice.seconds, least, _RATION[1]))
+        ration = float(np.clip(_GROWTH * self.choice.seconds, *_RATION))
+        ration *= 1 if self.goal.tol is None else _SHARE_FOR_TOL
         return min(ration, _LAST_SHARE * self.run.remaining) if self.goal.by_clock else ration
 
     def _lanes_used(self, move: str, points: int) -> int:
@@ -141,7 +145,9 @@ class ContinuousGuide(Guide):
                 return points, 0.0
         if optima.safe_weights is None or not optima.is_surveyed:
             return points, 0.0
-        affordable = int(len(requests) * min(ration / max(optima.price(len(requests)), 1e-9), 1))
+        affordable = len(requests)
+        while affordable and optima.price(affordable) > ration:
+            affordable = int(_THINNING * affordable)
         self.lps_keep_up = affordable >= len(requests)
         if self.archive.points and self.directed_share:
             targets = self.prover.targets(optima.lanes, round(self.directed_share * affordable), self.goal.tol or 0.0)

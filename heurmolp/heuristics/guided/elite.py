@@ -9,7 +9,7 @@ from heurmolp.heuristics.guided.bounds import normalised_bounds
 from heurmolp.heuristics.guided.spread import well_spread
 
 ON_FRONT = 1e-4  # a point proved this near to the front is as good as one on it
-_NEAR_FRONT = 5e-3  # where LPs are too dear to fill the result, mixtures this near may
+NEAR_FRONT = 5e-3  # where LPs are too dear to fill the result, mixtures this near may
 _LEEWAY = 1.5  # times the distance that the roughest region of the front needs
 _QUICK_DIRECTIONS = 1024  # along which hypervolume is estimated in a generation
 _LEAST_DIRECTIONS, _DIRECTIONS_A_POINT, _MOST_VOLUMES = 4096, 200, 3e7  # and for the result
@@ -54,7 +54,7 @@ class EliteRule(NamedTuple):
         limit = _LEEWAY * distances[merit.argmin(axis=1)].max()
         if limit > ON_FRONT:
             limit = max(limit, guided[: self.size][-1])
-        return distances <= max(limit, ON_FRONT, min(np.sort(distances)[: self.size][-1], _NEAR_FRONT))
+        return distances <= max(limit, ON_FRONT, min(np.sort(distances)[: self.size][-1], NEAR_FRONT))
 
     def _spread(self, archive: Archive, candidates: np.ndarray, directions: int) -> np.ndarray:
         proved = normalised_bounds(archive.known.found, 0 * archive.unit, archive.unit)[:, :-1]

@@ -9,10 +9,9 @@ from heurmolp.heuristics.guided.elite import ON_FRONT
 _BOUNDS_A_FACE = 20  # that are searched for one
 
 
-def corners_to_mix(archive: Archive, count: int, random: np.random.Generator) -> list[np.ndarray]:
-    """Up to ``count`` groups of points that one bound proves to share an efficient face; larger faces more often."""
-    q, bounds = len(archive.unit), archive.known.found
-    bounds = bounds[(bounds[:, :-1] > 0).all(axis=1)]
+def corners_to_mix(archive: Archive, planes: np.ndarray, count: int, random: np.random.Generator) -> list[np.ndarray]:
+    """Up to ``count`` groups of points that lie on one of the rows ``(w, b)``; larger faces more often."""
+    q, bounds = len(archive.unit), planes[(planes[:, :-1] > 0).all(axis=1)]
     corners = np.flatnonzero([point.guided for point in archive.points])
     if not (count and len(bounds) and len(corners)):
         return []

@@ -32,7 +32,7 @@ class Prover:
         self.gap: float | None = None  # as last certified
         self.is_current = False  # whether that was of the present elite
         self.credit = 0.0  # work earned towards the next certificate
-        self.normals, self.doubts = np.empty((0, len(archive.unit))), np.empty(0)  # of the facets not yet aimed at
+        self.normals, self.doubts = np.empty((0, len(archive.unit))), np.empty(0)  # of the facets in doubt
 
     def elite_changed(self, work: float) -> None:
         """After ``work`` more seconds of searching."""
@@ -61,6 +61,11 @@ class Prover:
         archive = self.archive
         asked = normalised_bounds(archive.known.found, 0 * archive.unit, archive.unit)[:, :-1]
         return next_batch(self.normals, self.doubts, asked, lanes, tol, least)
+
+    def near_facets(self, distance: float) -> np.ndarray:
+        """Rows ``(w, b)`` through facets of the archive's hull that are proved within ``distance`` of the front."""
+        normals = self.normals[self.doubts <= distance] / self.archive.unit
+        return np.c_[normals, (normals @ self.archive.F.T).min(axis=1, initial=np.inf)]
 
     def proof_of(self, F: np.ndarray) -> Proof:
         """For any feasible outcomes."""

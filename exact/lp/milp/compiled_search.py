@@ -59,7 +59,7 @@ def compiled_search(attempt: Attempt, seconds: float) -> bool | None:
         run.check()
         outcome = branching.search(data, tree, lower, upper, int(min(tally[WORK] + _SLICE, budget)))
         for index in range(max(tally[FOUND] - _KEPT_POINTS, 0), tally[FOUND]):
-            is_sound &= attempt.offer(tree.found[index % _KEPT_POINTS] * program.column_scale + 0.0)
+            is_sound &= attempt.offer(program.rounded(tree.found[index % _KEPT_POINTS] * program.column_scale))
         tally[FOUND] = 0
         least = min(tree.bounds[: tally[TOP] + 1].min(initial=tree.levels[FLOOR]), tree.levels[BEST] - data.gap)
         attempt.bound = max(attempt.bound, least * unit)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from exact.model import MOLP, row_sizes
 from exact.presolve.implied_bounds import implied_bounds
 from exact.presolve.scaling import power_of_two, scale_factors
-from exact.tolerances import FEASIBILITY, INFINITE_BOUND, MILP_ADMITTED, ROUNDING_RANGE, SUM_ROUNDING
+from exact.tolerances import DROPPED, FEASIBILITY, INFINITE_BOUND, MILP_ADMITTED, ROUNDING_RANGE, SUM_ROUNDING
 
 EXACT_FLOATS = 2.0**53  # whole numbers below this add and multiply without rounding
 _DEAR = 1e4  # times the typical cost
@@ -117,7 +117,7 @@ class Program:
 
     def rounded(self, x: np.ndarray) -> np.ndarray:
         """A solver's answer, moved into the bounds and to whole values."""
-        x = np.clip(x, self.lower, self.upper)
+        x = np.clip(np.where(abs(x) > DROPPED * self.column_scale, x, 0), self.lower, self.upper)
         return np.where(self.integrality, np.round(x), x) + 0.0
 
     def is_whole(self, cost: np.ndarray) -> bool:

@@ -97,19 +97,20 @@ def _form(problem: MOLP, tol: float | None, resolution: ArrayLike | None, equiva
 
 def _verdict(search: Search, fields: dict[str, Any]) -> tuple[Status, dict[str, Any]]:
     form, zones = search.form, search.zones
-    gap = zones.gap + (search.archive.blur if isinstance(search.archive, SegmentArchive) else 0)
+    blur = search.archive.blur if isinstance(search.archive, SegmentArchive) else 0
+    gap = zones.gap + blur
     is_rounded = isinstance(form, IntegerForm) and form.rounded
     fields |= {"scale": zones.scale * form.unit, "gap": gap if np.isfinite(gap) and not is_rounded else None}
     if search.run.stop_status:
         return search.run.stop_status, fields
     if gap <= zones.least_depth and not is_rounded:
         return Status.COMPLETE, fields | {"distances": np.zeros(len(fields["distances"]))}
-    if gap > zones.goal and zones.depths.any():
+    if isinstance(form, IntegerForm) and not zones.depths.any():
+        return Status.APPROXIMATE, fields | {"message": WITHIN_RESOLUTION}
+    if zones.depths.max(initial=0) + blur > zones.goal:
         if search.failure:
             return Status.NUMERICAL_ERROR, fields | {"message": str(search.failure)}
         return Status.APPROXIMATE, fields | {"message": "The model's numbers do not allow a smaller gap to be proved."}
-    if isinstance(form, IntegerForm) and not zones.depths.any():
-        return Status.APPROXIMATE, fields | {"message": WITHIN_RESOLUTION}
     return Status.APPROXIMATE, fields | {
         "message": "Every outcome is matched to within the gap; a smaller tol gives more."
     }

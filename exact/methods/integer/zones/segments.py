@@ -19,6 +19,7 @@ from exact.tolerances import MILP_ADMITTED, MILP_PRIMAL, NEW_VERTEX, ROUNDING_RA
 
 _SWEEPS, _MOST_VISITS = 2, 50  # of one assignment; more visits would only follow the solver's tolerances
 _SWEEP_SECONDS = 0.5  # of work for each thousand nonzeros. A chain that is cut short leaves more to the MILPs.
+_LATE_VERTICES = 50  # that are still taken from a sweep when the run must stop
 _SAME = 10  # margins within which two ends count as one
 
 
@@ -87,7 +88,9 @@ class SegmentArchive:
     @property
     def blur(self) -> float:
         """The share of the ranges by which joining ends and passing over tiny zones may add to the gap."""
-        return float((3 * _SAME * self._margin(self.pieces) / self.zones.scale).max()) * (len(self.Y) > 2)
+        near, points = _SAME * self._margin(self.pieces), self.pieces[:, 0]
+        is_sharp = (points == self.pieces[:, 1]).all() and (abs(np.diff(points, axis=0)) > near).any(axis=1).all()
+        return 0.0 if is_sharp else float((3 * near / self.zones.scale).max())
 
     def state(self) -> dict[str, Any]:
         return {"X": list(self.solutions)}
@@ -117,8 +120,9 @@ class SegmentArchive:
         sweep.work_limit = _SWEEP_SECONDS * (1 + A.nnz / 1000)
         front = benson(model, sweep)
         self.run.counts.update(lp_solves=sweep.counts["lp_solves"], pivots=sweep.counts["pivots"])
-        X = np.tile(x, (len(front), 1))
-        X[:, free] = np.clip(front.X * scale, milp.lower[free], milp.upper[free])
+        vertices = front.rows(slice(None, None, 1 + self.run.must_stop * len(front) // _LATE_VERTICES))
+        X = np.tile(x, (len(vertices), 1))
+        X[:, free] = np.clip(vertices * scale, milp.lower[free], milp.upper[free])
         return [vertex for vertex in X if milp.admits(vertex, MILP_PRIMAL / MILP_ADMITTED)]
 
     def _margin(self, Y: np.ndarray) -> np.ndarray:

@@ -1,5 +1,7 @@
 """A first look at a front by a few LPs: does it exist, where is it, and how large is it?"""
 
+from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,11 +16,12 @@ from exact.lp.portfolio.jobs import Query
 from exact.outcomes.ranges import objective_ranges
 from exact.presolve.origin import origin_near
 from exact.presolve.scaling import typical_costs
-from exact.run import Run
+from exact.run import Run, Stopped
 from exact.standard import StandardForm
 from exact.tolerances import FLAT_RANGE, LEAST_UNIT
 
 _MOST_RAYS = 1000
+_WORTH_LANES = 0.01  # seconds for the extremes
 
 
 @dataclass
@@ -55,31 +58,59 @@ class Survey:
         return self
 
     def take_at_once(self, portfolio: Portfolio, needs_basis: bool = False) -> "Survey":
-        """Where LPs are dear, the extremes side by side: if all exist, every positive weight has an optimum."""
-        q, run = len(self.form.C), portfolio.run
+        """As ``take``, with the extremes side by side where that pays."""
+        if len(self.form.cone_rays):
+            with portfolio.plain_oracle() if portfolio.prices.is_cheap else nullcontext(portfolio) as oracle:
+                return self.take(oracle, portfolio.run)
         if portfolio.prices.is_cheap:
-            with portfolio.plain_oracle() as oracle:
-                return self.take(oracle, run)
-        if not len(self.form.cone_rays):
-            self.weights = 1 / portfolio.unit
-            batch = [*np.eye(q), self.weights][: q + (q > 1 and q % portfolio.lanes > 0)]
-            answers = [one and one.answer for one in portfolio.solve(list(map(Query, batch)), needs_basis)]
-            verdicts = [answer and answer.verdict for answer in answers]
-            if Verdict.INFEASIBLE in verdicts:
-                self.obstacle = Status.INFEASIBLE
-                return self
-            for weights, answer in zip(batch, answers, strict=True):
-                if answer and answer.verdict is Verdict.OPTIMAL and Verdict.UNBOUNDED not in verdicts:
-                    self.optima.append(answer)
-                    self.directions.append(weights)
-            if len(self.optima) == len(batch):
-                return self
-            run.check()
-        return self.take(portfolio, run)
+            self._take_centre_first(portfolio, needs_basis)
+        else:
+            self._take_extremes_first(portfolio, needs_basis)
+        return self
 
-    def find_extremes(self, oracle: Oracle) -> None:
-        """An efficient best point of each objective that has one."""
-        for weights in np.eye(len(self.form.C)):
+    def _take_centre_first(self, portfolio: Portfolio, needs_basis: bool) -> None:
+        """The pivots to the first extreme show whether the others are worth several lanes."""
+        first, *others = np.eye(len(self.form.C))
+        with portfolio.plain_oracle() as oracle:
+            self.find_centre(oracle, portfolio.run)
+            if self.obstacle:
+                return
+            self.find_extremes(oracle, [first])
+            if len(others) * portfolio.prices.of_pivots(1.0) < _WORTH_LANES:
+                self.find_extremes(oracle, others)
+                return
+        portfolio.safe_weights = self.weights
+        self._keep_optimal(portfolio, others, needs_basis)
+
+    def _take_extremes_first(self, portfolio: Portfolio, needs_basis: bool) -> None:
+        """If all extremes exist, every positive weight has an optimum, and a dear LP for the centre is saved."""
+        q, lanes = len(self.form.C), portfolio.lanes
+        self.weights = 1 / portfolio.unit
+        batch = [*np.eye(q), self.weights][: q + (q > 1 and q % lanes > 0)]
+        # Of many, a few go first to show what the guessed way costs.
+        parts = [batch] if len(batch) <= 2 * lanes else [batch[:lanes], batch[lanes:]]
+        if not all(self._keep_optimal(portfolio, part, needs_basis) for part in parts) and not self.obstacle:
+            self.optima, self.directions = [], []  # their ties were broken by weights that may have no optimum
+            self.take(portfolio, portfolio.run)
+
+    def _keep_optimal(self, portfolio: Portfolio, batch: list[np.ndarray], needs_basis: bool) -> bool:
+        """Whether all have an optimum."""
+        count, solved = len(self.optima), portfolio.solve(list(map(Query, batch)), needs_basis)
+        for one in filter(None, solved):
+            if one.answer and one.answer.verdict is Verdict.OPTIMAL:
+                self.optima.append(one.answer)
+                self.directions.append(one.weights)
+            elif one.answer and one.answer.verdict is Verdict.INFEASIBLE and not count:
+                self.obstacle = Status.INFEASIBLE
+        if None in solved:
+            raise Stopped(Status.INTERRUPTED if portfolio.run.interrupted else Status.TIME_LIMIT)
+        if failures := [one.failure for one in solved if one and one.failure]:
+            raise SolverFailure(failures[0])
+        return len(self.optima) == count + len(batch)
+
+    def find_extremes(self, oracle: Oracle, axes: Iterable[np.ndarray] | None = None) -> None:
+        """An efficient best point of each objective that has one, or of those whose ``axes`` are given."""
+        for weights in np.eye(len(self.form.C)) if axes is None else axes:
             if (self.form.cone_rays @ weights >= 0).all():
                 answer = oracle.minimize(weights, self.weights)
                 if answer.verdict is Verdict.OPTIMAL:

@@ -23,7 +23,7 @@ from exact.standard import StandardForm
 
 _WORTH_A_THREAD, _WORTH_SENDING = 2e-3, 0.05  # seconds in a batch
 _BETWEEN_EXTREMES = 2.0  # the greatest distance between weights
-_JOB_SECONDS = 0.25  # longer tours are cut up, so that the lanes end together
+_JOB_SECONDS = 0.02  # longer tours are cut up, so that the lanes end together
 _PATIENCE = 2.0  # times the price of an LP from cold, for the pivots of one LP
 _CHEAP_PATIENCE = 1.0  # seconds, on a model for which that price is not worth measuring
 

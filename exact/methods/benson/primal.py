@@ -9,41 +9,63 @@ from copy import deepcopy
 import numpy as np
 
 from exact import checks
-from exact.front import Front, Status
+from exact.errors import SolverFailure
+from exact.front import Front, Status, changed
 from exact.lp.oracle import Oracle
 from exact.lp.simplex.simplex_oracle import SimplexOracle
-from exact.methods.benson.boundary import BoundaryLP
+from exact.methods.benson.boundary import BoundaryLP, GeneratedColumns
 from exact.methods.benson.frame import Frame, passes
+from exact.methods.benson.inner import InnerApproximation
 from exact.model import MOLP
 from exact.outcomes.points import by_first_objective, distinct_rows
 from exact.polyhedra.envelope import Envelope
 from exact.polyhedra.hull import UpperHull
 from exact.run import Run
 from exact.standard import StandardForm
-from exact.survey import Survey
+from exact.survey import FirstLook, Survey
 from exact.tolerances import LEAST_UNIT, NEW_VERTEX
 
 _COMPARED_PAIRS = 5e8  # of inner facets and outer vertices, spent on sharpening the gap
 _BATCH = 1_000_000
+_LEAST_TIGHTENING = 1e-3  # of the threshold, from one pass to the next
 _SLOW_CUT, _FADING = 0.05, 0.9  # seconds, and how fast a slow cut is forgotten
 
 
 def benson_primal(problem: MOLP, run: Run, *, tol: float = 0.0) -> Front:
+    """Every vertex, ray and facet of the front, cut from outside (Benson, 1998).
+
+    A cut is taken only if the LP's duals prove it. Where they do not, or the LP fails, weighted sums solve it instead,
+    and ``stats["mixtures"]`` counts these. If that fails too, the dual variant finishes, and the message says so.
+
+    Args:
+        tol: stop once the gap is proved to be at most this share of each objective's range.
+    """
     tol = checks.real_number(tol, "tol", allow_zero=True)
-    survey = Survey(StandardForm(problem))
+    first = FirstLook(StandardForm(problem), run)
     with run.guard():
-        oracle = SimplexOracle(survey.form, run)
-        survey.take(oracle, run)
+        first.take(needs_basis=True)
+    survey, inner = first.survey, None
     if not survey.optima:
         return run.front(problem, None, survey.obstacle or Status.APPROXIMATE)
     outer = OuterApproximation(survey, run)
     if not run.stop_status:
         with run.guard():
-            outer.enclose(oracle)
-            boundary = BoundaryLP(survey.form, outer.origin, outer.unit, outer.safe_weights * outer.unit, run)
-            for threshold in passes(tol):
-                outer.refine(boundary, max(threshold, NEW_VERTEX))
-    return outer.front()
+            oracle = SimplexOracle(survey.form, run)
+            if starts := first.portfolio.starts.bases:
+                oracle.restart(starts[-1].sides)
+            try:
+                outer.close_in(oracle, tol)
+            except SolverFailure:
+                inner = InnerApproximation(survey, run)
+                for x in outer.points:
+                    run.check()
+                    inner.add_points(x[None])
+                for level in passes(tol):
+                    inner.refine(oracle, level)
+    if inner is None:
+        return outer.front()
+    front = inner.front()
+    return changed(front, message=f"{front.message} Rounding stalled the cuts, so the dual variant took over.".strip())
 
 
 class OuterApproximation(Frame):
@@ -53,13 +75,15 @@ class OuterApproximation(Frame):
     """
 
     envelope: Envelope
+    boundary: BoundaryLP
+    mixtures: GeneratedColumns
 
     def __init__(self, survey: Survey, run: Run) -> None:
         super().__init__(survey, survey.X)
         self.run = run
         self.enclosed = False
         self.cut_seconds = 0.0  # of the slowest recent cut
-        self.gap: float | None = None  # of the last whole pass
+        self.distance = np.inf  # of the farthest vertex, after the last whole pass
         self.known = list(self.bounds(survey.bounds))
         self.answers: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}  # a point and a cut, by the vertex's coordinates
         self.hull = UpperHull(self.outcomes(survey.X[0]))
@@ -68,7 +92,23 @@ class OuterApproximation(Frame):
         for ray in self.cone_rays():
             self.hull.cut(ray)
 
-    def enclose(self, oracle: Oracle) -> None:
+    @property
+    def points(self) -> list[np.ndarray]:
+        """The efficient points met so far."""
+        return [*self.preimages.values(), *self.pending]
+
+    def close_in(self, oracle: Oracle, tol: float) -> None:
+        self._enclose(oracle)
+        X, halfspaces = np.array(self.points), self.hull.halfspaces
+        self.boundary = BoundaryLP(self.form, self.origin, self.unit, self.safe_weights * self.unit, self.run)
+        self.mixtures = GeneratedColumns(self, oracle, X, halfspaces[halfspaces[:, -1] == 0, :-1], self.run)
+        for threshold in passes(tol):
+            self._refine(max(threshold, NEW_VERTEX))
+        # Distances are in ``unit``, which exceeds the range of an objective that hardly varies.
+        while self.distance > NEW_VERTEX and (gap := self._inner_gap()) > tol:
+            self._refine(max(self.distance * max(tol / gap / 2, _LEAST_TIGHTENING), NEW_VERTEX))
+
+    def _enclose(self, oracle: Oracle) -> None:
         """Find every ray of the image, and start from the bounds along the facets of the cone that they span."""
         surveyed = len(self.known)
         while (facet := self.hull.next_open()) is not None:
@@ -83,9 +123,9 @@ class OuterApproximation(Frame):
         self.envelope = Envelope(np.array(self.known[surveyed:]))
         self.enclosed = True
 
-    def refine(self, boundary: BoundaryLP, threshold: float) -> None:
+    def _refine(self, threshold: float) -> None:
         """Cut until no vertex lies more than ``threshold`` from the image."""
-        envelope = self.envelope
+        envelope, gap = self.envelope, self._rough_gap(self.ranges_of(self.mixtures.Y))
         envelope.reopen(threshold)
         while (index := envelope.next_open()) is not None:
             self.run.check()
@@ -94,22 +134,36 @@ class OuterApproximation(Frame):
                 envelope.close(0.0)
                 continue
             vertex = envelope.embedded(generator)
-            seen = self.answers.pop(vertex.tobytes(), None)
-            x, bound = seen or boundary.solve(vertex)
-            distance = bound[-1] - bound[:-1] @ vertex
-            if distance > threshold:
+            if not np.isfinite(vertex).all():
+                raise SolverFailure("Rounding spoilt a vertex of the envelope.")
+            x, bound = self._settle(vertex, threshold)
+            if (distance := bound[-1] - bound[:-1] @ vertex) > threshold:
                 envelope = self.envelope = self._cut(bound, index)
             else:
-                if distance > NEW_VERTEX:  # a vertex that is attained is efficient already
-                    x = boundary.efficient(x, bound[:-1])
                 self.answers[vertex.tobytes()] = x, bound
-                self.pending.append(x)
                 envelope.close(max(distance, 0.0))
                 if self.run.time_limit is not None:  # there will be no time for it afterwards
                     self._grow_hull()
-            self.run.report(len(self.preimages) + len(self.pending), self.gap, f"{len(envelope.bounds):,} cuts")
-        self.gap = float(envelope.scores.max())
+            count, note = len(self.preimages) + len(self.pending), f"{len(envelope.bounds):,} cuts"
+            self.run.report(count, gap if gap < np.inf else None, note)
+        self.distance = float(envelope.scores.max())
         self.answers = {key: self.answers[key] for key in map(np.ndarray.tobytes, envelope.vertices())}
+
+    def _settle(self, vertex: np.ndarray, threshold: float) -> tuple[np.ndarray, np.ndarray]:
+        """The answer of a vertex's LP. Unless it calls for a cut, efficient points that are as near join the hull."""
+        if (seen := self.answers.pop(vertex.tobytes(), None)) is not None:
+            return seen
+        try:
+            x, bound = self.boundary.solve(vertex)
+            if NEW_VERTEX < bound[-1] - bound[:-1] @ vertex <= threshold:  # a vertex that is attained is efficient
+                x = self.boundary.efficient(x, bound[:-1])
+            parts = [x]
+        except SolverFailure:
+            self.run.counts["mixtures"] += 1
+            x, bound, parts = self.mixtures.solve(vertex)
+        if bound[-1] - bound[:-1] @ vertex <= threshold:
+            self.pending += parts
+        return x, bound
 
     def _cut(self, bound: np.ndarray, violator: int) -> Envelope:
         """The envelope after a cut. A cut cannot stop half-way, so slow ones work on a copy that can be abandoned."""
@@ -127,11 +181,12 @@ class OuterApproximation(Frame):
     def front(self) -> Front:
         form = self.form
         outer = np.array(self.envelope.bounds if self.enclosed else self.known)
-        complete = self.gap is not None and self.gap <= NEW_VERTEX
+        complete = self.distance <= NEW_VERTEX
         if complete:
             self.run.stop_status = None
         X, rays, facets, incidence = self._exact_image() if complete else self._inner_image()
         ranges = self.ranges_of(self.outcomes(X))
+        gap = 0.0 if complete else self._gap(facets, ranges)
         return self.run.front(
             form.problem,
             form.original(X),
@@ -142,7 +197,7 @@ class OuterApproximation(Frame):
             outer=self.user_halfspaces(facets if complete else outer),
             distances=0,
             scale=self.user_scale(ranges),
-            gap=0.0 if complete else self._gap(facets, ranges),
+            gap=gap if gap < np.inf else None,
         )
 
     def _exact_image(self) -> tuple[np.ndarray, ...]:
@@ -163,14 +218,25 @@ class OuterApproximation(Frame):
             if self.hull.cut(np.append(self.outcomes(x), -1)):
                 self.preimages[len(self.hull.halfspaces) - 1] = x
 
-    def _gap(self, facets: np.ndarray, ranges: np.ndarray) -> float | None:
-        """How far the envelope's vertices lie beyond the hull's facets."""
+    def _inner_gap(self) -> float:
+        X, _, facets, _ = self._inner_image()
+        return self._gap(facets, self.ranges_of(self.outcomes(X)))
+
+    def _gap(self, facets: np.ndarray, ranges: np.ndarray) -> float:
+        """How far the envelope's vertices lie beyond the hull's facets; infinite where nothing is proved."""
         if not self.enclosed:
-            return None
+            return np.inf
         vertices = self.envelope.vertices()
         pairs = len(facets) * len(vertices)
         if pairs > _COMPARED_PAIRS:
-            return self.gap
+            return self._rough_gap(ranges)
         batches = np.array_split(facets[:, :-1], pairs // _BATCH + 1)
         floors = np.concatenate([(normals @ vertices.T).min(axis=1) for normals in batches])
-        return max(float(((facets[:, -1] - floors) / (facets[:, :-1] @ ranges)).max()), 0.0)
+        excess, spans = facets[:, -1] - floors, facets[:, :-1] @ ranges
+        real = ~(excess <= NEW_VERTEX * np.maximum(spans, 1))  # a flat objective has a facet of no span
+        if not (spans[real] > 0).all():
+            return np.inf
+        return float((excess[real] / spans[real]).max(initial=NEW_VERTEX))
+
+    def _rough_gap(self, ranges: np.ndarray) -> float:
+        return self.distance / ranges.min() if ranges.all() else np.inf

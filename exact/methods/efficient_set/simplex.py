@@ -56,12 +56,11 @@ def simplex(problem: MOLP, run: Run, *, all_bases: bool = True) -> Front:
         if obstacle := survey.take(oracle, run).obstacle:
             return run.front(problem, None, obstacle)
         tiling = Tiling(survey, oracle, walk.meet)
-        surface = tiling.front()
+        if (tiled := tiling.front()).status is Status.NUMERICAL_ERROR:
+            raise SolverFailure(tiled.message)
+        surface = tiled
         if surface.status is Status.COMPLETE:
             whole.append("vertices")
-        if surface.status is Status.NUMERICAL_ERROR:
-            surface, reason = None, surface.message
-            raise SolverFailure(reason)
         if tiling.dictionary is None or not walk.found.bases:
             walk.has_doubts = True
         elif walk.reach_the_points(tiling.dictionary) and whole:

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from exact.lp.highs import HighsLP, Verdict
-from exact.methods.preferred.interior.region import Region, scaling_at, size_of
+from exact.methods.preferred.interior.region import SlackForm, scaling_at, size_of
 from exact.run import Run
 from exact.standard import StandardForm
 from exact.tolerances import IMPLIED_SLACK, WALK_FEASIBILITY
@@ -21,9 +21,9 @@ _CENTRED = 1e-3  # the length of a Newton step, in scaled units, at which centri
 _MOST_CENTRING_STEPS = 20
 
 
-def interior_start(form: StandardForm, run: Run) -> tuple[Region, np.ndarray] | None:
+def interior_start(form: StandardForm, run: Run) -> tuple[SlackForm, np.ndarray] | None:
     """The region without its implied equalities, and a point strictly inside it; ``None`` if it is empty."""
-    whole = Region(form, np.r_[form.lower, form.row_lower], np.r_[form.upper, form.row_upper])
+    whole = SlackForm(form, np.r_[form.lower, form.row_lower], np.r_[form.upper, form.row_upper])
     guess = _inside_bounds(whole, np.zeros(len(whole.floor)))
     if (whole.floor <= whole.ceiling).all():
         z, arrived = _reach_equations(whole, guess[whole.moving], run)
@@ -42,7 +42,7 @@ def interior_start(form: StandardForm, run: Run) -> tuple[Region, np.ndarray] | 
     return region, feasible[region.moving]
 
 
-def centred(region: Region, z: np.ndarray, run: Run) -> np.ndarray:
+def centred(region: SlackForm, z: np.ndarray, run: Run) -> np.ndarray:
     """Newton's method for the analytic centre. A weak pull towards each lone bound gives an open region one too."""
     remote = _REMOTE * size_of(z)
     lone = (z - region.lower < remote).astype(float) - (region.upper - z < remote)
@@ -69,12 +69,12 @@ def centred(region: Region, z: np.ndarray, run: Run) -> np.ndarray:
     return z
 
 
-def _inside_bounds(region: Region, target: np.ndarray) -> np.ndarray:
+def _inside_bounds(region: SlackForm, target: np.ndarray) -> np.ndarray:
     margin = np.clip((region.ceiling - region.floor) / 2, 0, 1)
     return np.clip(target, region.floor + margin, region.ceiling - margin)
 
 
-def _reach_equations(region: Region, z: np.ndarray, run: Run) -> tuple[np.ndarray, bool]:
+def _reach_equations(region: SlackForm, z: np.ndarray, run: Run) -> tuple[np.ndarray, bool]:
     """Steps towards ``A z = b`` that stay inside the bounds. Returns the last point, and whether it is interior."""
     for _ in range(_MOST_STEPS):
         run.check()
@@ -90,8 +90,8 @@ def _reach_equations(region: Region, z: np.ndarray, run: Run) -> tuple[np.ndarra
 
 
 def _without_implied_equalities(
-    region: Region, guess: np.ndarray, reach: float, run: Run
-) -> tuple[Region, np.ndarray] | None:
+    region: SlackForm, guess: np.ndarray, reach: float, run: Run
+) -> tuple[SlackForm, np.ndarray] | None:
     """Of the bounds within ``reach`` of the guess, fix those that no feasible point leaves.
 
     Each LP maximises the sum of the doubtful bounds' slacks, capped so that it pays to open many. The mean of the
@@ -125,4 +125,4 @@ def _without_implied_equalities(
     feasible = np.clip(entries @ (total / rounds), floor, ceiling)
     implied = np.r_[low, high][doubtful]
     floor[implied] = ceiling[implied] = feasible[implied]
-    return Region(form, floor, ceiling), feasible
+    return SlackForm(form, floor, ceiling), feasible

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import nnls
 
-from exact.methods.preferred.interior.region import Region, scaling_at
+from exact.errors import SolverFailure
+from exact.methods.preferred.interior.region import SlackForm, scaling_at
 from exact.run import Run
 from exact.tolerances import FLAT_PROJECTION, OPPOSED
 
@@ -23,13 +24,15 @@ class Steps:
     ``single`` is ``alpha_i dx_i``, or zero where the objective can no longer change.
     """
 
-    def __init__(self, region: Region, z: np.ndarray, run: Run | None = None) -> None:
+    def __init__(self, region: SlackForm, z: np.ndarray, run: Run | None = None) -> None:
         self.region, self.scaling = region, scaling_at(region, z, run or Run())
         repair = self.scaling.least_move(region.b - region.A @ z)  # of the rounding errors in earlier steps
         self.z = z + repair if (abs(repair) < region.room(z) / 2).all() else z
         costs = region.C * self.scaling.d
         self.gradients = self.scaling.project(costs)
         self.lengths = np.linalg.norm(self.gradients, axis=1)
+        if not np.isfinite(self.lengths).all():
+            raise SolverFailure("Rounding spoilt the directions of affine scaling.")
         self.live = self.lengths > FLAT_PROJECTION * np.linalg.norm(costs, axis=1)
         self.gradients[~self.live] = 0
         self.single = np.array([self._to_boundary(gradient) for gradient in self.gradients])
@@ -63,7 +66,10 @@ def _common_descent(G: np.ndarray) -> np.ndarray:
     while mixtures.size:
         columns = G @ mixtures
         system = np.vstack([columns, np.ones(columns.shape[1])])
-        shares = nnls(system, np.r_[np.zeros(len(G)), 1], maxiter=1000)[0]
+        try:
+            shares = nnls(system, np.r_[np.zeros(len(G)), 1], maxiter=1000)[0]
+        except RuntimeError:
+            raise SolverFailure("The search for a common direction did not end.") from None
         if np.linalg.norm(columns @ shares) > OPPOSED:
             return mixtures @ shares
         held = shares > _CLEAR
@@ -82,7 +88,7 @@ def by_priorities(priorities: np.ndarray) -> Steering:
     return lambda steps: priorities @ steps.single
 
 
-def by_utility(region: Region, utility: Callable[[np.ndarray], float]) -> Steering:
+def by_utility(region: SlackForm, utility: Callable[[np.ndarray], float]) -> Steering:
     """Algorithm 7: fit the utility's gradient to its changes along the steps, and follow it while the utility rises.
 
     ``utility`` takes the outcome ``region.C @ z``.

@@ -5,22 +5,24 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
+from exact.errors import SolverFailure
 from exact.lp.highs import HighsLP, Verdict
 from exact.methods.preferred.interior.directions import STEP_FACTOR, Steering, Steps
-from exact.methods.preferred.interior.region import Region, size_of
+from exact.methods.preferred.interior.region import SlackForm, size_of
 from exact.run import Run
 from exact.tolerances import WALK_FEASIBILITY, WALK_PROGRESS
 
 _STEERED = 50  # iterations over which the boundary point takes over from the preferences
 _MOST_ITERATIONS = 150
 _HORIZON = 100  # growth of the point that raises the question whether an objective is unbounded
+_NEAR_END = 1e-3  # of the first step; a walk that can take no longer one has done its work
 _PATH_NUMBERS = 2_000_000
 
 
-class Walk:
+class AffineWalk:
     """A point that stays feasible and strictly inside the region, and the path it has taken."""
 
-    def __init__(self, region: Region, start: np.ndarray, run: Run) -> None:
+    def __init__(self, region: SlackForm, start: np.ndarray, run: Run) -> None:
         self.region, self.run = region, run
         self.ran_off = False  # whether steering was cut short on an unbounded front
         self.restart(start)
@@ -60,7 +62,7 @@ class Walk:
         """Step along ``(1 - p_end) steer + p_end dx_end`` until the objectives stop changing.
 
         Steering alone nears the front only like ``1 / k``, and ``dx_end`` alone ignores the preferences. So ``p_end``
-        grows from 0 to 1.
+        grows from 0 to 1. Raises ``SolverFailure`` if rounding stops the walk while it is still being steered.
         """
         horizon, first_reach = _HORIZON * size_of(self.z), None
         for k in range(_MOST_ITERATIONS):
@@ -76,7 +78,11 @@ class Walk:
                 p_end = (k / _STEERED) ** 3
                 dx = (1 - p_end) * steer(steps) + p_end * dx_end
             changes = abs(np.array([dx, dx_end]) @ self.region.C.T)[:, steps.live]
-            if (changes <= WALK_PROGRESS * first_reach[steps.live]).all() or not self.advance(steps, dx):
+            if (changes <= WALK_PROGRESS * first_reach[steps.live]).all():
+                return
+            if not self.advance(steps, dx):
+                if steer is not None and k < _STEERED and not (changes <= _NEAR_END * first_reach[steps.live]).all():
+                    raise SolverFailure("Rounding stalled the walk.")
                 return
 
     @cached_property

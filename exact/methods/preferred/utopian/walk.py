@@ -61,7 +61,7 @@ def utopian(
             return run.front(problem, None, obstacle)
         _require_ideal(survey)
         run.report(0, note="finding the utopian point")
-        walk = Walk(survey, deviation, weights, losses, dialogue, run)
+        walk = UtopianWalk(survey, deviation, weights, losses, dialogue, run)
         dialogue.conduct(walk.search)
     if walk is None:
         return one_solution(form, run, survey.optima[0].x if survey.optima else None)
@@ -69,7 +69,7 @@ def utopian(
     return one_solution(form, run, walk.feasible, path=walk.path, message=walk.remarks(), stats=stats)
 
 
-class Walk:
+class UtopianWalk:
     """Steps 3 to 11. Objectives are minimised, in the form's units."""
 
     def __init__(

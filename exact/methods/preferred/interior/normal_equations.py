@@ -1,0 +1,52 @@
+"""Solvers for ``B B' y = r``, where ``B`` is one matrix under ever new scales of its columns and rows."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse as sp
+
+from exact.errors import SolverFailure
+
+_RIDGES = (1e-14, 1e-11, 1e-8)  # added to a unit diagonal, so that dependent rows can be factorised
+_MANY_ROWS = 4000  # beyond here a dense factor needs too much memory
+
+Solver = Callable[[np.ndarray], np.ndarray]  # takes a vector, or one in each column
+
+
+def factoriser(A: np.ndarray | sp.csr_array) -> Callable[[np.ndarray | sp.csr_array], Solver]:
+    """For matrices with the entries of ``A``, in the same order, and rows of length 1."""
+    if not A.shape[0]:
+        return lambda B: np.copy
+    if isinstance(A, np.ndarray):
+        return _dense_solver
+    from exact.methods.preferred.interior.sparse_factor import SparseFactor  # compiled code, which small models skip
+
+    if (sparse := SparseFactor.of(A)) is not None:
+        return partial(sparse.solver, ridge=_RIDGES[0])
+    if A.shape[0] > _MANY_ROWS:
+        raise SolverFailure("The scaled constraints are too large to factorise.")
+    return _dense_solver
+
+
+def _dense_solver(B: np.ndarray | sp.csr_array) -> Solver:
+    product = B @ B.T if isinstance(B, np.ndarray) else _dense_product(B.tocsc())
+    for ridge in _RIDGES:
+        np.fill_diagonal(product, 1 + ridge)
+        with suppress(np.linalg.LinAlgError):
+            factor = scipy.linalg.cho_factor(product.T, check_finite=False)
+            return partial(scipy.linalg.cho_solve, factor, check_finite=False)
+    raise SolverFailure("The scaled constraints could not be factorised.")
+
+
+def _dense_product(columns: sp.csc_array) -> np.ndarray:
+    """Long columns go through dense arithmetic."""
+    long = np.diff(columns.indptr) > max(columns.shape[0] / 20, 30)
+    short, border = columns[:, ~long], columns[:, long]
+    product = (short @ short.T).toarray()
+    for start in range(0, border.shape[1], _MANY_ROWS):
+        block = border[:, start : start + _MANY_ROWS].toarray()
+        product += block @ block.T
+    return product

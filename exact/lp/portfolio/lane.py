@@ -138,7 +138,7 @@ class Lane:
         ):
             for multipliers in [optimum.y] if tie_weights is None else self._untilted_multipliers(weights, optimum):
                 answer = model.proof.answer(weights, optimum.x, multipliers)
-                if self._is_tight(answer, aim, 100 * TIE_TILT):
+                if self._is_tight(answer, aim, 10 * TIE_TILT):
                     self.run.counts["lp_solves"] += 1
                     return answer._replace(is_vertex=False), Start(aim, iterate=optimum.iterate)
             if tie_weights is not None:

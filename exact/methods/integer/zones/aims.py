@@ -34,7 +34,10 @@ class Aimer:
         zones = self.zones
         rim, record, depth = zones.rims[zone], zones.records[zone], min(zones.depths[zone], 1)
         top, is_segment, is_first = rim.max(axis=0), (rim[0] != rim[1]).any(), record[VISITS] == record[UNFINISHED]
-        is_central = is_first and not (is_segment or self.is_fine)
+        # A mixed front has a point at every limit, so probes along the edge of a deep zone would only creep.
+        length = (abs(rim[1] - rim[0]) / zones.scale).max() if is_segment else 0.0
+        is_deep = self.form.has_continuous_objectives and depth > max(length, _ROUGH_DEPTH)
+        is_central = is_first and (is_deep or not (is_segment or self.is_fine))
         limits = self._limits(top, zones.wanted_depth(zone), is_central * _INSET * depth)
         if is_segment:
             weights, starts = np.maximum((rim[1] - rim[0])[::-1] * [-1, 1], 0), [(near[0] + near[1]) / 2]
@@ -44,7 +47,7 @@ class Aimer:
         if self.form.is_whole.all():
             self._make_whole(probe, top)
         else:
-            if len(top) == 2 and not is_segment and (self.is_fine or np.isinf(top).any()):
+            if len(top) == 2 and not is_segment and ((self.is_fine and not is_central) or np.isinf(top).any()):
                 self._turn_to(int(np.isinf(top[0])), probe, top)
             probe.weights, probe.gap = probe.weights / (probe.weights @ zones.scale), zones.least_depth / 8
         if self.is_hurried and is_first and depth > _ROUGH_DEPTH:

@@ -6,36 +6,37 @@ is a segment with equal ends.
 
 import numpy as np
 
-_NEAR = 100  # margins
+from exact.jit.compile import kernel, lean_routine
+
+_NEAR = 100  # margins within which a cut moves to the true crossing
+_SHORTEST = 4  # margins; a shorter remnant is rounding
 
 
+@kernel
 def undominated(segments: np.ndarray, rivals: np.ndarray, margin: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The parts of ``segments`` that beat all ``rivals`` by ``margin`` in some objective.
 
     Returns for each part its segment, and its two ends as shares of the way along that.
     """
-    enter, leave = _dominated_shares(segments, rivals - margin)
-    hidden = enter <= leave
-    lengths = abs(segments[:, 1] - segments[:, 0])
-    # The margin decides what is hidden, but a cut is made at the true crossing where that is near.
-    near = (_NEAR * margin / np.maximum(lengths, np.finfo(float).tiny ** 0.5)).min(axis=1, keepdims=True)
-    enter, leave = (
-        np.where((wide > 0) & (wide < 1) & (abs(true - wide) <= near), true, wide)
-        for wide, true in zip((enter, leave), _dominated_shares(segments, rivals), strict=True)
-    )
-    untouched = np.flatnonzero(~hidden.any(axis=1))
-    owners, shares = untouched.tolist(), [(0.0, 1.0)] * len(untouched)
-    for index in np.flatnonzero(hidden.any(axis=1) & ~(hidden & (enter <= 0) & (leave >= 1)).any(axis=1)):
-        reached = 0.0
-        for start, stop in [
-            *sorted(zip(enter[index, hidden[index]], leave[index, hidden[index]], strict=True)),
-            (1, 1),
-        ]:
-            if ((start - reached) * lengths[index] > 4 * margin).any():
-                owners.append(int(index))
-                shares.append((reached, start))
-            reached = max(reached, stop)
-    return np.array(owners, int), np.reshape(shares, (-1, 2))
+    owners, starts, stops = [], [], []
+    enters, leaves = np.empty(len(rivals) + 1), np.empty(len(rivals) + 1)
+    for index in range(len(segments)):
+        segment = segments[index]
+        width, height = abs(segment[1, 0] - segment[0, 0]), abs(segment[1, 1] - segment[0, 1])
+        # The share of the segment that one margin makes up.
+        grain = min(margin[0] / width if width else np.inf, margin[1] / height if height else np.inf)
+        count = _hidden_parts(segment, rivals, margin, _NEAR * grain, enters, leaves)
+        enters[count], leaves[count], reached = 1.0, 1.0, 0.0
+        for part in np.argsort(enters[: count + 1]):
+            if count == 0 or enters[part] - reached > _SHORTEST * grain:
+                owners.append(index)
+                starts.append(reached)
+                stops.append(enters[part])
+            reached = max(reached, leaves[part])
+    shares = np.empty((len(owners), 2))
+    for part in range(len(owners)):
+        shares[part, 0], shares[part, 1] = starts[part], stops[part]
+    return np.array(owners, np.int64), shares
 
 
 def lower_chain(Y: np.ndarray, margin: np.ndarray) -> list[int]:
@@ -62,19 +63,45 @@ def between(ends: np.ndarray, shares: np.ndarray) -> np.ndarray:
     return np.where(shares == 1, last, first + shares * (last - first))
 
 
-def _dominated_shares(segments: np.ndarray, rivals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Where each segment enters and leaves the convex set that each rival dominates."""
-    start, step = segments[:, None, 0], (segments[:, 1] - segments[:, 0])[:, None]
-    top, bottom = rivals[None, :, 0], rivals[None, :, 1]
-    normal = np.maximum((bottom - top)[..., ::-1] * [-1, 1], 0)
-    enter, leave = np.zeros((len(segments), len(rivals))), np.ones((len(segments), len(rivals)))
+@lean_routine
+def _hidden_parts(
+    segment: np.ndarray, rivals: np.ndarray, margin: np.ndarray, near: float, enters: np.ndarray, leaves: np.ndarray
+) -> int:
+    """Write down the part that each rival hides, as shares of the way, and return how many there are.
+
+    The margin decides what is hidden, but a cut is made at the true crossing where that is ``near``.
+    """
+    count, right, top = 0, max(segment[0, 0], segment[1, 0]), max(segment[0, 1], segment[1, 1])
+    for index in range(len(rivals)):
+        if right < rivals[index, 0, 0] - margin[0] or top < rivals[index, 1, 1] - margin[1]:
+            continue
+        enter, leave = _dominated_shares(segment, rivals[index], margin[0], margin[1])
+        if enter <= leave:
+            true_enter, true_leave = _dominated_shares(segment, rivals[index], 0.0, 0.0)
+            enters[count] = true_enter if 0 < enter < 1 and abs(true_enter - enter) <= near else enter
+            leaves[count] = true_leave if 0 < leave < 1 and abs(true_leave - leave) <= near else leave
+            count += 1
+            if enters[count - 1] <= 0 and leaves[count - 1] >= 1:
+                break
+    return count
+
+
+@lean_routine
+def _dominated_shares(segment: np.ndarray, rival: np.ndarray, left: float, down: float) -> tuple[float, float]:
+    """Where the segment enters and leaves the convex set that the rival dominates, once that is moved left and down."""
+    step_x, step_y = segment[1, 0] - segment[0, 0], segment[1, 1] - segment[0, 1]
+    normal_x, normal_y = max(rival[0, 1] - rival[1, 1], 0.0), max(rival[1, 0] - rival[0, 0], 0.0)
+    x, y = segment[0, 0] - (rival[0, 0] - left), segment[0, 1] - (rival[0, 1] - down)
+    enter, leave = 0.0, 1.0
     for height, slope in (
-        (start[..., 0] - top[..., 0], step[..., 0]),
-        (start[..., 1] - bottom[..., 1], step[..., 1]),
-        ((normal * (start - top)).sum(axis=2), (normal * step).sum(axis=2)),
+        (x, step_x),
+        (segment[0, 1] - (rival[1, 1] - down), step_y),
+        (normal_x * x + normal_y * y, normal_x * step_x + normal_y * step_y),
     ):
-        with np.errstate(divide="ignore", invalid="ignore"):
-            crossing = -height / slope
-        enter = np.where(slope > 0, np.maximum(enter, crossing), enter)
-        leave = np.where(slope < 0, np.minimum(leave, crossing), np.where((slope == 0) & (height < 0), -1, leave))
+        if slope > 0:
+            enter = max(enter, -height / slope)
+        elif slope < 0:
+            leave = min(leave, -height / slope)
+        elif height < 0:
+            leave = -1.0
     return enter, leave

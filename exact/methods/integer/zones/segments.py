@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from exact.lp.milp.mixed_form import MixedForm
-from exact.methods.benson.dual import benson
+from exact.methods.benson.dual import benson_from
 from exact.methods.integer.zones.envelope import between, lower_chain, undominated
 from exact.methods.integer.zones.table import Zones
 from exact.model import MOLP
 from exact.run import REPEATABLE, Run
+from exact.standard import StandardForm
+from exact.survey import FirstLook
 from exact.tolerances import MILP_ADMITTED, MILP_PRIMAL, NEW_VERTEX, ROUNDING_RANGE
 
 _SWEEPS, _MOST_VISITS = 2, 50  # of one assignment; more visits would only follow the solver's tolerances
@@ -118,7 +120,8 @@ class SegmentArchive:
         sweep = Run(time_limit=max(self.run.remaining, 0))
         sweep.workers = REPEATABLE._replace(threads=1)  # the MILPs have the other cores
         sweep.work_limit = _SWEEP_SECONDS * (1 + A.nnz / 1000)
-        front = benson(model, sweep)
+        centred = StandardForm(model, origin=np.zeros(model.n_variables))  # the mixed form has chosen the origin
+        front = benson_from(FirstLook(centred, sweep), tol=0.0)
         self.run.counts.update(lp_solves=sweep.counts["lp_solves"], pivots=sweep.counts["pivots"])
         vertices = front.rows(slice(None, None, 1 + self.run.must_stop * len(front) // _LATE_VERTICES))
         X = np.tile(x, (len(vertices), 1))

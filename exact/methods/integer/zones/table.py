@@ -7,7 +7,7 @@ of a zone bounds the shift, in ranges, after which the known points would cover 
 
 import numpy as np
 
-from exact.jit.compile import lean_kernel
+from exact.jit.compile import lean_kernel, lean_routine
 from exact.tolerances import MIXED_RESOLUTION
 
 _MOST_PAIRS = 30_000_000  # of zones and proofs, beyond which new ranges only stretch the old depths
@@ -84,7 +84,7 @@ class Zones:
 
     def most_urgent(self, busy: np.ndarray) -> tuple[int, float]:
         """The deepest zone that is too deep, or -1, and its urgency. ``busy`` holds the rims being searched."""
-        return _most_urgent(self.rims, self.depths, self.records, busy, self.tol)
+        return _most_urgent(self.rims, self.depths, self.records, busy, self.tol, self.scale)
 
 
 @lean_kernel
@@ -131,9 +131,9 @@ def _lower_depths(
 
 @lean_kernel
 def _most_urgent(
-    rims: np.ndarray, depths: np.ndarray, records: np.ndarray, busy: np.ndarray, tol: float
+    rims: np.ndarray, depths: np.ndarray, records: np.ndarray, busy: np.ndarray, tol: float, scale: np.ndarray
 ) -> tuple[int, float]:
-    chosen, most, q = -1, 0.0, rims.shape[2]
+    chosen, most = -1, 0.0
     for zone in range(len(depths)):
         if depths[zone] <= max(tol, most):
             continue
@@ -141,12 +141,18 @@ def _most_urgent(
         urgency = min(depths[zone], 1.0) / RETREAT**unfinished
         is_free = urgency > most and not (stalls and min(depths[zone], 1.0) <= MIXED_RESOLUTION * RETREAT**stalls)
         for other in range(len(busy) if is_free else 0):
-            # Zones that share a face overlap, and would find the same point.
-            shared, finite = 0, 0
-            for k in range(q):
-                same = rims[zone, 0, k] == busy[other, 0, k] and rims[zone, 1, k] == busy[other, 1, k]
-                shared, finite = shared + same, finite + (same and busy[other, 0, k] < np.inf)
-            is_free &= shared < q and (q == 2 or finite == 0)
+            is_free &= not _overlap(rims[zone], busy[other], depths[zone], scale)
         if is_free:
             chosen, most = zone, urgency
     return chosen, most
+
+
+@lean_routine
+def _overlap(rim: np.ndarray, other: np.ndarray, depth: float, scale: np.ndarray) -> bool:
+    """Whether two zones would find the same point: they share a face, or a segment lies nearer than it is deep."""
+    q, shared, finite, is_near = len(scale), 0, 0, rim[0, 0] != rim[1, 0] or other[0, 0] != other[1, 0]
+    for k in range(q):
+        same = rim[0, k] == other[0, k] and rim[1, k] == other[1, k]
+        shared, finite = shared + same, finite + (same and other[0, k] < np.inf)
+        is_near &= abs(max(rim[0, k], rim[1, k]) - max(other[0, k], other[1, k])) < depth * scale[k]
+    return is_near or shared == q or (q > 2 and finite > 0)

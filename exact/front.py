@@ -79,7 +79,7 @@ class Front:
         incidence: rows ``(i, j)`` saying that facet ``i`` holds point ``j``, or ray ``j - len(F)``.
         scale: the objective ranges in which ``gap`` is measured.
         gap: a proved bound: every feasible outcome has a point of ``conv(F)`` that is worse by at most
-            ``gap * scale``. ``None`` when nothing is proved.
+            ``gap * scale``; with integer variables, a point of ``F`` or of a segment. ``None`` when nothing is proved.
         distances: for each point, a proved bound on how far it could improve in all objectives at once, in units
             of ``scale``; infinite where nothing is proved.
         outer: rows ``(a, b)`` such that every feasible outcome has ``a @ y >= b``. The bounds rest on these.
@@ -88,6 +88,7 @@ class Front:
         extreme_points: from ``simplex``, every efficient extreme point; ``X`` holds one for each distinct image.
         bases, basis_points: the efficient bases, and the row of ``extreme_points`` of each. A basis has a code for
             each variable and then each row: 0 if basic, -1 at its lower side, 1 at its upper side, 2 free and at zero.
+            Fixed variables and equations are never basic, except one for each redundant equation.
         edge_points, edge_directions: the unbounded efficient edges, as a row of ``extreme_points`` and a direction.
         segments: on a mixed front, rows ``(i, j)``, each a nondominated segment between two rows of ``F``.
         open_ends: for each row of ``F``, whether it is only a segment's limit and is itself dominated.
@@ -172,7 +173,8 @@ class Front:
     def adjacency(self) -> np.ndarray:
         """The edges, as sorted rows ``(i, j)`` with ``i < j``: from point ``i`` to point ``j``, or ray ``j - len(F)``.
 
-        Lines take no part: where there are any, a point stands for a minimal face.
+        Edges that are only weakly efficient are among them. Lines take no part: where there are any, a point stands
+        for a minimal face.
         """
         from exact.polyhedra.skeleton import edges, with_infinity
 
@@ -298,9 +300,9 @@ class Front:
         return self.incidence
 
     def save(self, path: FilePath) -> None:
-        """Write every field to ``.npz`` or ``.json``, or the points to ``.csv``. ``load_front`` reads them back.
+        """Write every field to ``.npz`` or ``.json``, or the points to ``.csv`` or ``.xlsx``.
 
-        A name that ends in ``_img_p.sol`` writes that file of Bensolve's and its companions.
+        A name that ends in ``_img_p.sol`` writes that file of Bensolve's and its companions. ``load_front`` reads all.
         """
         (sol_files if sol_files.is_sol(path) else front_files).save(self, path)
 

@@ -28,8 +28,10 @@ class MOLP:
 
     The arguments follow ``scipy.optimize.linprog``, with one row of ``C`` for each objective. ``sense`` is
     ``"min"``, ``"max"`` or one of them for each objective. ``cone`` or ``dual_cone`` replaces the componentwise
-    order by a polyhedral cone, given by generators in rows. A model is immutable and copies its arguments.
-    pandas objects are aligned by label, and lend their labels as names.
+    order by a polyhedral cone, given by generators in rows. When minimising, ``y`` then dominates the other points
+    of ``y + cone``. The cone must be pointed and solid, and all objectives must have one sense; the metrics refuse it.
+
+    A model is immutable and copies its arguments. pandas objects are aligned by label, and lend their labels as names.
 
     ``priorities`` is ``None``, or a row ``(priority, weight, absolute tolerance, relative tolerance)`` for each
     objective, as Gurobi, CPLEX and HiGHS keep them. The highest priority comes first, and equal ones are blended by

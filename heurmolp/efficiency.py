@@ -29,7 +29,9 @@ def efficient_faces(
     """The maximal efficient faces in ``"outcome"`` or ``"decision"`` space, as a sequence with a ``status``.
 
     Each has ``vertices``, ``rays``, ``dimension`` and ``weights``. A limit, Ctrl-C or solver failure gives a warning
-    and the faces found so far, under a status that says so.
+    and the faces found so far, under a status that says so: none, if the vertices were not all known yet.
+    The vertices come from ``benson`` in outcome space, and from ``simplex`` in decision space, which refuses an
+    ordering cone. After Krichen, Masri and Guitouni (2012).
 
     >>> faces = efficient_faces(MOLP([[1, 0], [0, 1]], [[1, 3]], [3], sense="max"))
     >>> faces, faces[0].dimension, faces[0].weights.round(2).tolist()
@@ -53,7 +55,8 @@ def efficient_faces(
 def is_efficient(problem: MOLP, x: ArrayLike, *, tol: float = 1e-6) -> Efficiency:
     """Test a feasible point. The result is true or false, and if false holds a ``dominating`` point.
 
-    Gains of at most ``tol`` of an objective's range count as none.
+    Gains of at most ``tol`` of an objective's range count as none. The dominating point is efficient itself if
+    the model has an efficient point. An infeasible ``x`` or an integer model is an ``InputError``.
 
     >>> result = is_efficient(MOLP([[1, 0], [0, 1]], bounds=(0, 1), sense="max"), [1, 0.5])
     >>> bool(result), result.dominating.tolist()

@@ -137,8 +137,12 @@ def solve(
 ) -> Front:
     """Run a method on a problem and return its front.
 
-    With no method named, it tries for the whole front. If that takes longer than a minute, or than ``time_limit``,
-    the result is a proved approximation, and its message says so.
+    With no method named, it tries for the whole front, by ``benson`` or ``integer``. If that takes longer than a
+    minute, or than ``time_limit``, the result is a proved approximation, and its message says so. On a continuous
+    model ``nsga2`` takes over where the first LPs are too dear or the gap stays wide.
+
+    Some options call for a method: ``resume`` for the checkpoint's; ``size``, ``seed``, ``generations``, ``start`` and
+    ``checkpoint`` for ``nsga2``; ``weights`` for ``weighted-sum``; and ``target`` for ``reference-point``.
 
     Args:
         method: one of those that ``heurmolp info`` lists.

@@ -28,6 +28,20 @@ def verify(
     ``front`` is a ``Front`` or an array of objective values. ``tol`` is the error allowed, as a share of each
     objective's range. The report is true only if all checks ended and passed; it prints what failed.
 
+    The checks, each to ``tol`` unless it says otherwise:
+
+    - ``feasible``, ``values``: each row of ``X`` meets the constraints within 1e-6, and has its row of ``F``.
+    - ``attainable``, ``nondominated``: some solution is as good as each point, and none dominates it.
+    - ``rays``: the upper image goes on along each ray.
+    - ``complete``: no outcome lies beyond a facet of the set that the points and rays span.
+    - ``facets``, ``all facets``: each stated facet supports the image, and none is missing.
+    - ``status``: instead of the rest, where there is no efficient point, that the status is the true one.
+
+    The LPs go to HiGHS. The facets for ``complete`` are derived afresh, by the hull code that ``benson`` also uses, so
+    a front cannot hide a vertex by dropping facets. One that sticks out by less than ``tol`` is not missed. Where
+    offsets take the digits of ``F``, an ``InputError`` names a ``tol`` that can be met. ``gap``, ``outer`` and
+    ``incidence`` are not checked.
+
     On an integer or mixed model the checks are MILPs, about three for each point. Segments count as part of the
     front, and their open ends may be dominated. A segment whose ends have no variables, or differ in integer ones, is
     tried at three places only.

@@ -32,7 +32,7 @@ def check_workbook_path(path: FilePath) -> None:
     try:
         import openpyxl  # noqa: F401
     except ImportError:
-        raise InputError(f"{path}: workbooks need openpyxl; install it, or heurmolp's extra 'excel'") from None
+        raise InputError(f"{path}: workbooks need openpyxl; install it with: pip install 'heurmolp[excel]'") from None
 
 
 def read_workbook(path: FilePath) -> list[Grid]:

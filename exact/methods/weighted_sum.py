@@ -29,6 +29,13 @@ _QUICK = 0.2  # seconds
 def weighted_sum(
     problem: MOLP, run: Run, *, size: int | None = None, weights: Any = None, normalize: bool = False
 ) -> Front:
+    """Optima of weighted sums of the objectives (Gass and Saaty, 1955).
+
+    Args:
+        size: how many evenly spread weight vectors to solve, 100 by default. Those without an optimum are skipped.
+        weights: solve only these, for one solution. They apply to the objectives in their own units.
+        normalize: first divide each objective by its range in the payoff table. A sweep always uses ranges.
+    """
     if weights is None:
         checks.truth_value(normalize, "normalize")
         sweep = integer_sweep if problem.integrality.any() else _even_sweep

@@ -30,13 +30,11 @@ DIAGNOSIS_SECONDS, DIAGNOSED_NONZEROS, DIAGNOSIS_LINES = 2.0, 100_000, 8
 def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_model(parser)
     parser.add_argument(
-        "-m", "--method", metavar="M", help=f"one of {', '.join(METHODS)} (default: chosen by the model's size)"
+        "-m", "--method", metavar="M", help=f"one of {', '.join(METHODS)} (default: the exact front if it is cheap)"
     )
     arguments.add_budget(parser)
     parser.add_argument("--seed", type=int, metavar="N", help="seed for a heuristic")
-    parser.add_argument(
-        "--tol", type=float, metavar="T", help="stop benson, nsga2 or moppa at this proved gap, a share of each range"
-    )
+    parser.add_argument("--tol", type=float, metavar="T", help="stop at this proved gap, a share of each range")
     parser.add_argument("--start", metavar="FILE", help="begin a search from a saved front or a table of variables")
     parser.add_argument("--checkpoint", metavar="FILE", help="save the search now and then, and when it ends")
     parser.add_argument("--resume", metavar="FILE", help="continue from a checkpoint; --generations is the total")

@@ -18,13 +18,17 @@ def score(
     ``points`` and ``reference`` are each a ``Front``, a pymoo result, a DEAP population, or a table of objective
     values in the problem's own sense; named columns are matched by name.
     A front with facets is a continuous surface, one with segments is those and its points, and anything else is a
-    set of points. Distances are in the reference's objective ranges.
+    set of points. Distances are in the reference's objective ranges, and the hypervolume's corner is at 1.1 in each.
+    With neither a problem nor a reference, only the metrics that need none are given, in the points' own ranges.
 
     Without a reference, the exact front gets ``reference_time_limit`` seconds. If that is too little, a search as
     long supplies bounds: ``"distance"`` and ``"gap_bound"`` are then upper bounds, listed under ``"upper_bounds"``.
+    The other metrics are then measured against a stand-in, and can flatter: the exact method's approximation if it
+    proved a gap of 0.01, or else the best points found, those of a scored front with a feasible ``X`` among them.
+    A stand-in or a bare array can be beaten, so ``epsilon`` can be negative and ``hv_ratio`` above 1.
 
-    Points that violate the problem's constraints or lie beyond a complete front are left out with a warning, and
-    counted under ``"infeasible"``. The front of an integer or mixed model is found by ``integer``, and
+    Points that violate the problem's constraints or lie over 1e-5 of a range beyond a complete front are left out with
+    a warning, and counted under ``"infeasible"``. The front of an integer or mixed model is found by ``integer``, and
     bounds play no part. A metric that is undefined, as for no points, is NaN.
 
     Against a surface or segments, ``distance`` and ``gd`` are exact. ``igd`` and ``igd_plus`` are means over 10,000

@@ -26,6 +26,10 @@ def generate(
 ) -> MOLP:
     """A random model. ``heurmolp.generators.FAMILIES`` says what ``rows`` and ``columns`` mean for each family.
 
+    The model is feasible and bounded, and has at most 100 million coefficients. With ``q`` objectives and
+    ``columns=(q + 2 * m) ** q``, ``zonotope`` is the problem of Nyiam (2018), appendix F. Otherwise the seed samples
+    the smallest lattice that is large enough.
+
     >>> generate("transport", objectives=2, rows=4, columns=5)
     MOLP('transport-2-4x5', 2 objectives, 9 rows, 20 variables)
     """

@@ -44,6 +44,24 @@ def _guided(algorithm_class: type[Any]) -> Callable[..., Front]:
         checkpoint: FilePath | None = None,
         resume: FilePath | None = None,
     ) -> Front:
+        """Well-spread feasible points with a proved gap, by NSGA-II (Deb et al., 2002) or by plant propagation (Fraga
+        and Amusat, 2016), with moves that use the linear structure.
+
+        The gap includes the error of having only ``size`` points. Beyond 5 or 6 objectives its proof uses only some of
+        them and is loose, while ``distances`` stays sharp. An unbounded front has no gap, and if it holds a whole line
+        the search may find only one point. Choosing and certifying the result comes on top of a time limit.
+
+        Args:
+            size: the most points returned, 100 by default. It is also the population, though that is at least 20.
+            seed: drawn if not given, and kept in ``stats``. The same seed and ``generations`` give the same result.
+            generations: 30 by default, 300 with ``tol``, and unlimited with a time limit. The first is the start.
+                Without this or ``tol``, a search also ends once its points span the whole front.
+            tol: stop once the gap is at most this.
+            penalty: the constant ``K`` of ``f + K p(x)``; adapted by default.
+            start: a front or a table of variables to begin with. Infeasible points are repaired where possible.
+            checkpoint: a file that is written after the first generation, about every 30 s, and at the end.
+            resume: such a file, whose method, size, seed and penalty then hold. It is kept up to date.
+        """
         settings: dict[str, Any] = {"method": run.method, "size": size, "seed": seed, "penalty": penalty}
         budget = generation_budget(generations, run, DEFAULT_GENERATIONS if tol is None else GENERATIONS_FOR_TOL)
         stored = None

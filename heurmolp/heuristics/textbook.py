@@ -1,6 +1,8 @@
 """The penalty heuristics as Nyiam (2018, section 6.3) ran them: blind variation in a box, with no LP.
 
 The defaults are that section's: 50 individuals, 200 generations, 5 runners, crossover 0.8 and mutation 0.02.
+The box is the model's bounds, else those that its rows imply, else a guess from the size of its numbers. Points are
+rounded on an integer model. With equalities, and on most larger models, these methods meet no feasible point.
 """
 
 import numpy as np
@@ -45,6 +47,7 @@ def nsga2_textbook(
     generations: int | None = None,
     penalty: float | None = _PENALTY,
 ) -> Front:
+    """Penalty NSGA-II as in Nyiam (2018, section 6.3), with SBX and polynomial mutation."""
     # The thesis gives rates but no distribution index. With so little mutation, a narrow SBX leaves holes in the front.
     crossover, mutation = SBX(prob=0.8, prob_var=1.0, eta=2), PM(prob=1.0, prob_var=0.02, eta=20)
     algorithm = PenaltyNSGA2(_population(size), penalty=penalty, guided=False, crossover=crossover, mutation=mutation)
@@ -60,6 +63,7 @@ def moppa_textbook(
     generations: int | None = None,
     penalty: float | None = _PENALTY,
 ) -> Front:
+    """Plant propagation as in algorithm 9 of Nyiam (2018); see ``nsga2-textbook`` for the settings and limits."""
     algorithm = _PublishedMOPPA(_population(size), penalty=penalty, guided=False)
     return _final_population(prepared(algorithm, problem, seed), run, size, generations)
 

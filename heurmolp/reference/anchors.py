@@ -39,6 +39,7 @@ def payoff_table(problem: MOLP) -> np.ndarray:
     """Row k is the nondominated point that optimises objective k first, and then the others in their order.
 
     The diagonal is the ideal point. The worst value of a column only estimates the nadir point.
+    An infeasible model or an unbounded objective is an ``InputError``.
 
     >>> payoff_table(MOLP(np.eye(2), [[1, 1]], [10], bounds=[(0, 7), (0, 5)], sense="max")).round(6).tolist()
     [[7.0, 3.0], [5.0, 5.0]]
@@ -62,6 +63,7 @@ def nadir_point(problem: MOLP | Front) -> np.ndarray:
     """The worst value of each objective over the nondominated points; infinite where it is unbounded.
 
     For a problem this computes the exact front. For a front it describes that front, exact or not.
+    A mixed model with more than two objectives is refused.
 
     >>> nadir_point(MOLP(np.eye(2), [[1, 1]], [10], bounds=[(0, 7), (0, 5)], sense="max")).round(6).tolist()
     [5.0, 3.0]

@@ -52,6 +52,8 @@ def study(
     ``problems`` are models or files, in a list or by name. A method is a name, or a dict of ``method``, ``label``
     and its own options. ``seeds``, ``size``, ``generations`` and ``time_limit`` are as in ``compare``. ``timeout``
     kills a run after so many seconds. A run that fails, crashes or is killed becomes a row that says so.
+    ``metrics`` are keys of ``score``, or ``gap``, ``seconds``, ``lp_solves``, ``pivots`` or ``evaluations``.
+    ``references`` has saved fronts by problem name; other problems get one as in ``compare``.
 
     Each run is stored in ``folder`` as it ends, and a later call makes only the missing and the crashed ones; with
     ``retry``, all that went wrong. Runs go to ``workers`` local processes (one a core by default), to an

@@ -30,6 +30,9 @@ _SOON = 1.0  # seconds; a basis that takes less is found from the first, if it w
 def benson(problem: MOLP, run: Run, *, tol: float = 0.0) -> Front:
     """Every vertex, ray and facet of the front (Benson, 1998; Ehrgott, Löhne and Shao, 2012).
 
+    If the upper image holds a line, it has no vertex: ``F`` then has one point of each minimal face, and the line is
+    two opposite rays. An objective whose range is below 1e-13 of the size of its terms counts as constant.
+
     Args:
         tol: stop once the gap is proved to be at most this share of each objective's range.
     """

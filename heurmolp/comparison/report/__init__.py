@@ -26,5 +26,5 @@ def _plotly_script() -> Path:
     spec = find_spec("plotly")
     script = Path(spec.origin).parent / "package_data" / "plotly.min.js" if spec and spec.origin else None
     if script is None or not script.is_file():
-        raise InputError("a report needs plotly: run pip install plotly, or install heurmolp's report extra")
+        raise InputError("a report needs plotly; install it with: pip install 'heurmolp[report]'")
     return script

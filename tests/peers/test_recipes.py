@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGE = (ROOT / "docs" / "modelling.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "how-to" / "libraries.md").read_text(encoding="utf-8")
 RECIPES = dict(re.findall(r"^### (\S+)\n.*?^```py\n(.*?)^```", PAGE, re.DOTALL | re.MULTILINE))
 WORKSHOP = [[0, 0], [21, 7], [28.2, 10.6]]
 

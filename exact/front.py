@@ -18,7 +18,7 @@ from exact.files.text import FilePath
 from exact.model import signs_of
 from exact.outcomes.ranges import objective_ranges
 from exact.queries.best import FrontQuery
-from exact.tolerances import FEASIBILITY, FLAT_RANGE
+from exact.tolerances import FEASIBILITY
 
 _BLOCK_VALUES = 1_000_000
 
@@ -342,14 +342,6 @@ def can_mix(front: Front) -> bool:
         whole &= (abs(block - np.round(block)) <= FEASIBILITY).all(axis=0)
         varies |= (abs(block - first) > FEASIBILITY).any(axis=0)
     return not np.any(whole & varies)
-
-
-def ranges_of(F: np.ndarray) -> np.ndarray:
-    """The range of each objective over the rows of ``F``; 1 where it is constant."""
-    if not len(F):
-        return np.ones(F.shape[1])
-    span = np.ptp(F, axis=0)
-    return np.where(span > FLAT_RANGE * abs(F).max(axis=0), span, 1.0)
 
 
 def _distances(value: Any, count: int) -> np.ndarray:

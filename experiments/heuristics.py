@@ -18,10 +18,10 @@ from heurmolp.comparison.references import stand_in, without_variables
 from heurmolp.heuristics.guided.choice import FIRST_ORDER, LPS
 from heurmolp.heuristics.guided.continuous import ContinuousGuide
 from heurmolp.methods import METHODS
-from heurmolp.metrics.scoring import Reference
 from heurmolp.metrics.standing import NO_FRONT, is_exact, kind_of
 from heurmolp.plotting.convergence import label_plainly
 from heurmolp.plotting.shapes import ratio_curve
+from heurmolp.scoring.scores import Reference
 from heurmolp.terminal import number
 
 SIZE = 100

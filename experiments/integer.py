@@ -16,7 +16,7 @@ from exact.jit.threads import cores
 from exact.lp.milp.highs_search import HIGHS_OPTIONS
 from experiments.common import argument_parser, launch, log, markdown, model_files, publish, solve
 from experiments.epsilon_loop import LoopResult, epsilon_loop
-from heurmolp.metrics.scoring import Reference
+from heurmolp.scoring.scores import Reference
 
 SIZES = [(2, 50), (2, 100), (3, 20), (3, 30)]  # objectives, items
 QUICK_SIZES = [(2, 12)]

@@ -12,7 +12,7 @@ from pymoo.util.ref_dirs import get_reference_directions
 
 import heurmolp as hm
 from experiments import common
-from heurmolp.heuristics.ranking import nondominated
+from heurmolp.metrics.dominance import nondominated
 
 PROBLEMS = ("zdt1", "zdt2", "zdt3", "dtlz2", "bnh", "osy", "tnk")
 ALGORITHMS = {"NSGA2": NSGA2, "PenaltyNSGA2": hm.PenaltyNSGA2, "MOPPA": hm.MOPPA}

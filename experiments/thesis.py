@@ -9,7 +9,7 @@ from scipy.stats import mannwhitneyu
 
 import heurmolp as hm
 from experiments import common
-from heurmolp.metrics.scoring import Reference
+from heurmolp.scoring.scores import Reference
 from heurmolp.terminal import number
 
 WHOLE_FRONT = ("simplex", "parametric", "benson")

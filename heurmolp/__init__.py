@@ -31,7 +31,6 @@ if TYPE_CHECKING:
     from heurmolp.interop.highs_model import from_highs as from_highs
     from heurmolp.interop.linopy_model import from_linopy as from_linopy
     from heurmolp.interop.pulp_model import from_pulp as from_pulp
-    from heurmolp.interop.pymoo_metrics import pymoo_indicator as pymoo_indicator
     from heurmolp.interop.pymoo_problem import MOLPProblem as MOLPProblem
     from heurmolp.interop.pymoo_results import to_front as to_front
     from heurmolp.interop.pyomo_model import from_pyomo as from_pyomo
@@ -39,11 +38,12 @@ if TYPE_CHECKING:
     from heurmolp.io import read as read
     from heurmolp.io import write as write
     from heurmolp.methods import solve as solve
-    from heurmolp.metrics.preferred import most_preferred as most_preferred
     from heurmolp.plotting import plot as plot
     from heurmolp.reference.anchors import ideal_point as ideal_point
     from heurmolp.reference.anchors import nadir_point as nadir_point
     from heurmolp.reference.anchors import payoff_table as payoff_table
+    from heurmolp.scoring.preferred import most_preferred as most_preferred
+    from heurmolp.scoring.pymoo_metrics import pymoo_indicator as pymoo_indicator
     from heurmolp.studies.runner import study as study
     from heurmolp.studies.split_search import solve_split as solve_split
     from heurmolp.verification import verify as verify
@@ -78,12 +78,12 @@ _HOMES = {
     "is_efficient": "heurmolp.efficiency",
     "load_front": "heurmolp.io",
     "metrics": "heurmolp.metrics",
-    "most_preferred": "heurmolp.metrics.preferred",
+    "most_preferred": "heurmolp.scoring.preferred",
     "nadir_point": "heurmolp.reference.anchors",
     "operators": "heurmolp.operators",
     "payoff_table": "heurmolp.reference.anchors",
     "plot": "heurmolp.plotting",
-    "pymoo_indicator": "heurmolp.interop.pymoo_metrics",
+    "pymoo_indicator": "heurmolp.scoring.pymoo_metrics",
     "read": "heurmolp.io",
     "score": "heurmolp.comparison.scoring",
     "solve": "heurmolp.methods",

@@ -11,8 +11,8 @@ from exact.tolerances import FEASIBILITY
 from exact.verification.audit import Audit
 from exact.verification.auditor import Auditor
 from exact.verification.findings import Verification
-from heurmolp.coercion import as_front, unwrapped
 from heurmolp.progress import reporter
+from heurmolp.scoring.coercion import as_front, unwrapped
 
 
 def verify(

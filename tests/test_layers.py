@@ -1,4 +1,4 @@
-"""The direction of imports, and what a light command may load."""
+"""The shape of the source, beyond the layers that the import linter enforces, and what a light command may load."""
 
 import ast
 import subprocess
@@ -12,6 +12,7 @@ import heurmolp
 
 ROOT = Path(__file__).resolve().parents[1]
 HEAVY = {"numba", "pymoo", "matplotlib", "moocore"}
+MOST_LOOSE_MODULES = 12
 VERSION = "heurmolp.__version__"  # a constant, which needs none of the names that the package loads on first use
 
 
@@ -26,10 +27,6 @@ def imported_names(path):
     return modules
 
 
-def imported_packages(path):
-    return {name.partition(".")[0] for name in imported_names(path)}
-
-
 def own_imports():
     """For each module of the product, what it imports from the product."""
     paths = [path for package in ("exact", "heurmolp") for path in (ROOT / package).rglob("*.py")]
@@ -41,29 +38,14 @@ def own_imports():
     }
 
 
-def importers(package, banned):
-    files = sorted((ROOT / package).rglob("*.py"))
-    assert files
-    return [path.relative_to(ROOT).as_posix() for path in files if imported_packages(path) & banned]
-
-
 def loaded_by(code):
     script = f"{code}\nimport sys\nprint(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=True)
     return set(done.stdout.splitlines()[-1].split())
 
 
-def test_the_check_sees_nested_imports(tmp_path):
-    source = tmp_path / "module.py"
-    source.write_text("import a.b\ndef f():\n    from pymoo.core import x\n")
-    assert imported_packages(source) == {"a", "pymoo"}
-
-
-def test_exact_imports_nothing_from_above():
-    assert importers("exact", {"heurmolp", "pymoo", "matplotlib"}) == []
-
-
 def test_there_is_no_import_cycle():
+    """Between modules: the layers say nothing of those within one folder."""
     imports = own_imports()
     graph = {
         module: {name if name in imports else name.rpartition(".")[0] for name in set(names) - {VERSION}}
@@ -78,9 +60,10 @@ def test_no_private_name_is_imported():
     assert [name for name in names if "._" in name and not name.endswith("__")] == []
 
 
-def test_only_the_lp_package_touches_highspy():
-    users = importers("exact", {"highspy"}) + importers("heurmolp", {"highspy"})
-    assert [path for path in users if not path.startswith("exact/lp/")] == []
+@pytest.mark.parametrize("package", ["exact", "heurmolp"])
+def test_a_package_has_few_loose_modules(package):
+    loose = [path.name for path in (ROOT / package).glob("*.py") if not path.name.startswith("__")]
+    assert 0 < len(loose) <= MOST_LOOSE_MODULES, loose
 
 
 def test_info_loads_nothing_heavy():

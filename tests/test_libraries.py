@@ -14,7 +14,8 @@ from exact.jit.compile import stop_interpreting
 from exact.lp import highs
 from exact.lp.milp import highs_search as milp
 from heurmolp import progress
-from heurmolp.heuristics.ranking import layers, nondominated
+from heurmolp.heuristics.ranking import layers
+from heurmolp.metrics.dominance import nondominated
 
 
 def test_highs_accepts_every_option_that_we_set():

@@ -19,7 +19,7 @@ RETURNED = [
     "heurmolp.comparison.result:Comparison",
     "exact.methods.efficient_set.maximal_faces:Face",
     "exact.methods.efficient_set.maximal_faces:Faces",
-    "heurmolp.metrics.preferred:Preferred",
+    "heurmolp.scoring.preferred:Preferred",
     "exact.run:Progress",
     "heurmolp.explorer.page:Explorer",
     "exact.diagnosis.explanation:Diagnosis",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exact.front import ranges_of
+from exact.outcomes.ranges import ranges_of
 from exact.tolerances import LEAST_UNIT, NEW_VERTEX
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exact.tolerances import ROUNDING_RANGE
+from exact.tolerances import FLAT_RANGE, ROUNDING_RANGE
 
 
 def objective_ranges(Y: np.ndarray, size: np.ndarray | None = None, flat: np.ndarray | float = 1.0) -> np.ndarray:
@@ -18,3 +18,11 @@ def objective_ranges(Y: np.ndarray, size: np.ndarray | None = None, flat: np.nda
         return np.full(Y.shape[1], flat, dtype=float)
     span = np.ptp(Y, axis=0)
     return np.where(span > ROUNDING_RANGE * (abs(Y).max(axis=0) if size is None else size), span, flat)
+
+
+def ranges_of(F: np.ndarray) -> np.ndarray:
+    """The range of each objective over the rows of ``F``; 1 where it is constant."""
+    if not len(F):
+        return np.ones(F.shape[1])
+    span = np.ptp(F, axis=0)
+    return np.where(span > FLAT_RANGE * abs(F).max(axis=0), span, 1.0)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from exact.outcomes.points import by_first_objective
 from exact.polyhedra.cone import Cone, independent_rows
 from exact.tolerances import ON_PLANE
 
@@ -37,7 +36,7 @@ class UpperHull(Cone):
         essential, equations = self.classify_halfspaces()
         directions, is_ray = self.halfspaces[:, :-1], self.halfspaces[:, -1] == 0
         vertices, rays, lines = map(np.flatnonzero, (essential & ~is_ray, essential & is_ray, equations & is_ray))
-        vertices, lines = vertices[by_first_objective(directions[vertices])], lines[independent_rows(directions[lines])]
+        vertices, lines = vertices[np.lexsort(directions[vertices].T[::-1])], lines[independent_rows(directions[lines])]
         number = np.full(len(directions), -1, np.int32)
         number[np.r_[vertices, rays]] = np.arange(len(vertices) + len(rays))
         start, items = self.incidence()

@@ -1,14 +1,25 @@
 """Bounds on the variables, found without solving an LP."""
 
-import numpy as np
+from typing import Protocol
 
-from exact.standard import StandardForm
+import numpy as np
+import scipy.sparse as sp
 
 _PASSES = 20
 _GUESS = 10.0  # times the largest number in the scaled model
 
 
-def implied_bounds(form: StandardForm) -> tuple[np.ndarray, np.ndarray]:
+class Constraints(Protocol):
+    """``row_lower <= A x <= row_upper`` and ``lower <= x <= upper``."""
+
+    A: sp.csr_array
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+def implied_bounds(form: Constraints) -> tuple[np.ndarray, np.ndarray]:
     """The bounds, with open sides closed where the rows imply it. Every feasible point lies within them."""
     A = form.A.tocoo()
     # Both sides of each row as ``a @ x <= b``.
@@ -35,7 +46,7 @@ def implied_bounds(form: StandardForm) -> tuple[np.ndarray, np.ndarray]:
     return lower, upper
 
 
-def finite_box(form: StandardForm, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def finite_box(form: Constraints, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The given bounds, with each side still open closed by a guess from the size of the model's numbers."""
     reach = _guessed_reach(form)
     return (
@@ -44,12 +55,12 @@ def finite_box(form: StandardForm, lower: np.ndarray, upper: np.ndarray) -> tupl
     )
 
 
-def reaches(form: StandardForm) -> np.ndarray:
+def reaches(form: Constraints) -> np.ndarray:
     """How far each variable and then each row may move: between its sides, or a guess where one is open."""
     widths = np.r_[form.upper - form.lower, form.row_upper - form.row_lower]
     return np.where(np.isfinite(widths), widths, _guessed_reach(form))
 
 
-def _guessed_reach(form: StandardForm) -> float:
+def _guessed_reach(form: Constraints) -> float:
     numbers = abs(np.r_[form.row_lower, form.row_upper, form.lower, form.upper, 1])
     return _GUESS * float(numbers[np.isfinite(numbers)].max())

@@ -7,9 +7,9 @@ from heurmolp.cli.points import load_points
 from heurmolp.cli.streams import Exit, show, show_json, tell
 from heurmolp.comparison.references import REFERENCE_SECONDS, reference_for
 from heurmolp.metrics.inputs import checked_problem, feasible_rows
-from heurmolp.metrics.scoring import Reference
 from heurmolp.metrics.standing import NO_FRONT, caveat, is_exact, kind_of
 from heurmolp.metrics.table import shown_metrics
+from heurmolp.scoring.scores import Reference
 from heurmolp.terminal import definitions, number, paragraph
 
 

@@ -9,8 +9,8 @@ from exact.front import Status
 from heurmolp.cli import arguments
 from heurmolp.cli.points import load_points
 from heurmolp.cli.streams import Exit, show, show_json
-from heurmolp.coercion import as_front
 from heurmolp.io.bensolve import read_image
+from heurmolp.scoring.coercion import as_front
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -15,9 +15,9 @@ from heurmolp.comparison.references import REFERENCE_SECONDS, attempt_exact, sta
 from heurmolp.comparison.result import Comparison
 from heurmolp.methods import METHODS, solve
 from heurmolp.metrics.inputs import checked_problem
-from heurmolp.metrics.scoring import Reference
 from heurmolp.metrics.standing import NO_FRONT, is_exact
 from heurmolp.progress import Report, reporter
+from heurmolp.scoring.scores import Reference
 from heurmolp.terminal import counted
 
 BASELINE = "weighted-sum"

@@ -12,7 +12,8 @@ from exact.model import MOLP
 from exact.run import Run
 from heurmolp.methods import solve
 from heurmolp.metrics.bounds import Bounds
-from heurmolp.metrics.extremes import front_ranges, nondominated
+from heurmolp.metrics.dominance import nondominated
+from heurmolp.metrics.extremes import front_ranges
 from heurmolp.metrics.inputs import feasible_rows
 from heurmolp.metrics.standing import NO_FRONT, POOLED, is_exact
 from heurmolp.progress import Report

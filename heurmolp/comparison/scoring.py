@@ -4,10 +4,10 @@ from typing import Any
 
 from exact.front import Front
 from exact.model import MOLP
-from heurmolp.coercion import as_front, unwrapped
 from heurmolp.comparison.references import REFERENCE_SECONDS, reference_for
 from heurmolp.metrics.inputs import checked_problem
-from heurmolp.metrics.scoring import Reference, score_alone, with_warning
+from heurmolp.scoring.coercion import as_front, unwrapped
+from heurmolp.scoring.scores import Reference, score_alone, with_warning
 
 
 def score(

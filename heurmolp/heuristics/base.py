@@ -28,9 +28,10 @@ from heurmolp.heuristics.blind import has_mixed_variables
 from heurmolp.heuristics.guided.continuous import ContinuousGuide
 from heurmolp.heuristics.guided.guide import Goal, Guide
 from heurmolp.heuristics.penalty import Penalty
-from heurmolp.heuristics.ranking import nondominated, thinned
+from heurmolp.heuristics.ranking import thinned
 from heurmolp.heuristics.termination import limits_of
 from heurmolp.interop.pymoo_problem import MOLPProblem, has_same_variables, is_molp_problem, unwrapped_problem
+from heurmolp.metrics.dominance import nondominated
 
 _PYMOO_OPTIONS = [name for name in inspect.signature(Algorithm.__init__).parameters if name not in ("self", "kwargs")]
 

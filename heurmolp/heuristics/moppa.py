@@ -11,7 +11,8 @@ from heurmolp.heuristics import blind
 from heurmolp.heuristics.base import PenaltySearch
 from heurmolp.heuristics.guided.guide import Guide
 from heurmolp.heuristics.guided.requests import Request
-from heurmolp.heuristics.ranking import FITNESS_KINDS, fittest, nondominated, plant_fitness, thinned
+from heurmolp.heuristics.ranking import FITNESS_KINDS, fittest, plant_fitness, thinned
+from heurmolp.metrics.dominance import nondominated
 
 
 class MOPPA(PenaltySearch):

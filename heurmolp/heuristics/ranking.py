@@ -16,14 +16,6 @@ def layers(F: np.ndarray) -> np.ndarray:
     return ranks - ranks.min()
 
 
-def nondominated(F: np.ndarray) -> np.ndarray:
-    """The indices of the nondominated rows; of equal ones, the first."""
-    if F.shape[1] == 1 or len(F) < 2:
-        return np.argsort(F[:, 0], kind="stable")[:1]
-    candidates = np.flatnonzero(moocore.is_nondominated(F, keep_weakly=True))
-    return np.sort(candidates[np.unique(F[candidates], axis=0, return_index=True)[1]])
-
-
 def crowding(F: np.ndarray) -> np.ndarray:
     """Deb et al. (2002): the normalised sides of the box between each row's neighbours; infinite at the ends."""
     distance = np.zeros(len(F))

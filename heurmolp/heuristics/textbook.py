@@ -18,8 +18,9 @@ from heurmolp.heuristics.base import PenaltySearch
 from heurmolp.heuristics.driver import evolve, generation_budget, prepared
 from heurmolp.heuristics.moppa import MOPPA
 from heurmolp.heuristics.nsga2 import PenaltyNSGA2
-from heurmolp.heuristics.ranking import nondominated, thinned
+from heurmolp.heuristics.ranking import thinned
 from heurmolp.interop.pymoo_results import front_of
+from heurmolp.metrics.dominance import nondominated
 
 _GENERATIONS = 200
 _PENALTY = 1e9  # the thesis asks only for a large constant

@@ -12,8 +12,8 @@ from exact.errors import InputError
 from exact.front import Front, Status
 from exact.outcomes.points import by_first_objective
 from exact.run import Run
-from heurmolp.heuristics.ranking import nondominated
 from heurmolp.interop.pymoo_problem import MOLPProblem, has_same_variables, is_molp_problem, unwrapped_problem
+from heurmolp.metrics.dominance import nondominated
 
 
 def to_front(result: Any) -> Front:

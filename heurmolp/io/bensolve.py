@@ -9,7 +9,8 @@ from exact.errors import InputError
 from exact.files.csv_tables import read_table
 from exact.files.sol_files import COMPANIONS, MAIN
 from exact.files.text import FilePath, stem_and_extension
-from exact.front import Front, ranges_of
+from exact.front import Front
+from exact.outcomes.ranges import ranges_of
 from exact.run import Run, Stopped
 from exact.tolerances import LEAST_UNIT, NEW_VERTEX
 

@@ -30,7 +30,7 @@ def parse(text: str, path: FilePath) -> dict[str, Any]:
     writer = next((name for name, mark in _WRITERS.items() if mark in text[:_HEADER_LENGTH]), "")
     tokens = Tokens(text, gurobi=writer == "gurobi")
     try:
-        model = _Reader(tokens, path, writer).read()
+        model = _LPReader(tokens, path, writer).read()
     except ValueError as error:
         raise line_error(path, tokens.line, error) from None
     if writer in ("", "gurobi"):
@@ -60,7 +60,7 @@ def _check_glued_names(text: str, path: FilePath, gurobi_names: list[str] | None
             return warn(path, text.count("\n", 0, found.start()) + 1, f"{word[:40]!r} {reading}")
 
 
-class _Reader:
+class _LPReader:
     def __init__(self, tokens: Tokens, path: FilePath, writer: str) -> None:
         self.tokens, self.path, self.writer = tokens, path, writer
         self.columns: dict[str, int] = defaultdict(count().__next__)

@@ -37,11 +37,11 @@ def parse(text: str, path: FilePath, *, mop: bool = False) -> dict[str, Any]:
     writer = next((name for name, mark in _WRITERS.items() if mark.match(head)), "")
     if not writer and _HIGHS_RHS in text:
         writer = "highs"
-    free = _Reader(path, str.split, writer, mop)
+    free = _MPSReader(path, str.split, writer, mop)
     try:
         return free.read(lines)
     except InputError as error:
-        fixed = _Reader(path, _fixed_fields, writer, mop)
+        fixed = _MPSReader(path, _fixed_fields, writer, mop)
         try:
             return fixed.read(lines)
         except InputError:
@@ -56,7 +56,7 @@ def _fixed_fields(text: str) -> list[str]:
     return [word for start, end in _FIXED_FIELDS if (word := text[start:end].strip())]
 
 
-class _Reader:
+class _MPSReader:
     def __init__(self, path: FilePath, split: Callable[[str], list[str]], writer: str, mop: bool) -> None:
         self.path, self.split, self.writer, self.mop = path, split, writer, mop
         self.line = 0

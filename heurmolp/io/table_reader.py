@@ -33,10 +33,10 @@ def read(path: FilePath, *, workbook: bool) -> dict[str, Any]:
     if len(tables) > 1:
         first, second = (grid.sheet for grid, _ in tables[:2])
         warnings.warn(f"{path}: only the sheet {first!r} is read, and not {second!r}", stacklevel=2)
-    return _Reader(tables[0][0], Layout(*tables[0])).read()
+    return _TableReader(tables[0][0], Layout(*tables[0])).read()
 
 
-class _Reader:
+class _TableReader:
     def __init__(self, grid: Grid, layout: Layout) -> None:
         self.grid, self.layout = grid, layout
         self.place = {column: j for j, column in enumerate(layout.variables)}

@@ -7,15 +7,9 @@ from exact.front import Front, Status
 from exact.model import MOLP
 from exact.outcomes.ranges import objective_ranges
 from exact.tolerances import FLAT_RANGE, ROUNDING_RANGE
+from heurmolp.metrics.dominance import nondominated
 from heurmolp.metrics.inputs import term_sizes
 from heurmolp.metrics.surface import efficient_rays
-
-
-def nondominated(Y: np.ndarray) -> np.ndarray:
-    """The numbers of the rows that no other dominates, with the first of equal ones."""
-    import moocore
-
-    return np.flatnonzero(moocore.is_nondominated(Y)) if Y.shape[1] > 1 else Y.argmin(axis=0)
 
 
 def best_values(front: Front) -> np.ndarray:

@@ -7,9 +7,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from exact.errors import InputError, SolverFailure
-from exact.front import Status, ranges_of
+from exact.front import Status
 from exact.lp.highs import Verdict
 from exact.lp.milp.solver import HighsMILP
+from exact.outcomes.ranges import ranges_of
 from heurmolp.interop.pymoo_problem import MOLPProblem, has_same_variables, unwrapped_problem
 from heurmolp.operators.region import OBSTACLES, Region
 

@@ -4,8 +4,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from exact.front import Front
-from heurmolp.metrics.scoring import Reference
 from heurmolp.plotting.shapes import convergence_of
+from heurmolp.scoring.scores import Reference
 
 
 def draw_convergence(axes: Axes, runs: dict[str, list[Front]], reference: Reference, colours: dict[str, str]) -> None:

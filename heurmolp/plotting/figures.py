@@ -16,14 +16,14 @@ from exact.files.atomic import atomic_write
 from exact.files.text import FilePath, as_path
 from exact.front import Front
 from exact.model import MOLP
-from heurmolp.coercion import as_front
 from heurmolp.comparison.references import pooled
-from heurmolp.metrics.scoring import Reference
 from heurmolp.metrics.standing import is_exact
 from heurmolp.plotting import panels, paths
 from heurmolp.plotting.convergence import draw_convergence
 from heurmolp.plotting.labels import COLOURS, MORE_COLOURS, reference_heading, run_heading
 from heurmolp.plotting.shapes import marked_points
+from heurmolp.scoring.coercion import as_front
+from heurmolp.scoring.scores import Reference
 from heurmolp.terminal import counted
 
 STYLE: Any = {

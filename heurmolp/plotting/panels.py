@@ -11,7 +11,8 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
-from exact.front import Front, ranges_of
+from exact.front import Front
+from exact.outcomes.ranges import ranges_of
 from heurmolp.plotting.labels import EXACT_COLOUR
 from heurmolp.plotting.shapes import faces_of, marked_points, outline
 from heurmolp.terminal import number

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from exact.front import Front, ranges_of
+from exact.front import Front
 from exact.model import MOLP
+from exact.outcomes.ranges import ranges_of
 from heurmolp.plotting import panels
 
 REGION_COLOUR = "#e3e9f1"

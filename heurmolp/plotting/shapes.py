@@ -6,8 +6,8 @@ import numpy as np
 
 from exact.errors import InputError
 from exact.front import Front
-from heurmolp.metrics.scoring import Reference
 from heurmolp.metrics.standing import is_exact
+from heurmolp.scoring.scores import Reference
 
 MOST_SNAPSHOTS = 24  # each costs a hypervolume
 LEAST_SHORTFALL = 1e-5  # below this a run has reached the front, which a logarithmic axis cannot show

@@ -21,7 +21,7 @@ _FILE_OPTIONS = ("checkpoint", "resume")
 
 
 @dataclass(frozen=True)
-class Job:
+class PlannedRun:
     """One run. ``problem`` and ``label`` are the names in the tables; the rest decides the result."""
 
     problem: str
@@ -86,10 +86,10 @@ def budget(options: dict[str, Any]) -> dict[str, Any]:
 
 def jobs_of(
     models: dict[str, str], methods: dict[str, tuple[str, dict[str, Any]]], seeds: list[int], timeout: float | None
-) -> list[Job]:
+) -> list[PlannedRun]:
     """A method that takes no seed runs once."""
     return [
-        Job(problem, label, model, name, options | seeding, timeout)
+        PlannedRun(problem, label, model, name, options | seeding, timeout)
         for problem, model in models.items()
         for label, (name, options) in methods.items()
         for seeding in ([{"seed": seed} for seed in seeds] if "seed" in METHODS[name].options() else [{}])

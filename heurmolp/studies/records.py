@@ -10,7 +10,7 @@ from exact.files.atomic import check_writable, write_lines
 from exact.files.text import FilePath, as_path
 from exact.front import Front
 from heurmolp.io import load_front
-from heurmolp.studies.plan import Job
+from heurmolp.studies.plan import PlannedRun
 
 FORMAT, VERSION = "heurmolp-study-run", 1
 FAILED, CRASHED, TIMED_OUT = FAILURES = ("failed", "crashed", "timed_out")
@@ -18,7 +18,9 @@ FAILED, CRASHED, TIMED_OUT = FAILURES = ("failed", "crashed", "timed_out")
 Record = dict[str, Any]
 
 
-def new_record(job: Job, status: str, message: str, versions: dict[str, str], front: Front | None = None) -> Record:
+def new_record(
+    job: PlannedRun, status: str, message: str, versions: dict[str, str], front: Front | None = None
+) -> Record:
     stats = {} if front is None else front.stats
     return {
         "format": FORMAT,
@@ -48,15 +50,15 @@ class Store:
             raise InputError(f"cannot store a study in {folder}: {error.strerror or error}") from None
         check_writable(self.folder / "run.json")
 
-    def path(self, job: Job, suffix: str = ".json") -> Path:
+    def path(self, job: PlannedRun, suffix: str = ".json") -> Path:
         return self.folder / f"{job.key}{suffix}"
 
-    def write(self, job: Job, record: Record, front: Front | None = None) -> None:
+    def write(self, job: PlannedRun, record: Record, front: Front | None = None) -> None:
         if front is not None:
             front.save(self.path(job, ".npz"))
         write_lines(self.path(job), [json.dumps(record, indent=1, default=lambda value: value.tolist())])
 
-    def read(self, job: Job) -> Record | None:
+    def read(self, job: PlannedRun) -> Record | None:
         """The job's record, if it is whole and was made under the same settings."""
         path = self.path(job)
         if not path.exists():
@@ -77,5 +79,5 @@ class Store:
             return None
         raise InputError(f"{path} has format version {record['version']}, newer than this heurmolp; upgrade heurmolp")
 
-    def front(self, job: Job) -> Front:
+    def front(self, job: PlannedRun) -> Front:
         return load_front(self.path(job, ".npz"))

@@ -17,12 +17,12 @@ from exact.model import MOLP, has_cone
 from exact.run import Progress, Run
 from heurmolp.comparison.contest import DEFAULT_METHODS, DEFAULT_SEEDS, seed_list
 from heurmolp.comparison.references import REFERENCE_SECONDS, stand_in
-from heurmolp.metrics.scoring import Reference
 from heurmolp.metrics.standing import NO_FRONT, caveat, is_exact
 from heurmolp.progress import Report, reporter
 from heurmolp.reference.exact_front import exact_method
+from heurmolp.scoring.scores import Reference
 from heurmolp.studies import plan, tasks
-from heurmolp.studies.plan import Job
+from heurmolp.studies.plan import PlannedRun
 from heurmolp.studies.records import CRASHED, FAILURES, Record, Store, new_record
 from heurmolp.studies.summary import DEFAULT_METRICS, MEASURES, Study, row_of
 from heurmolp.studies.workers import Call, Workers, open_workers
@@ -82,7 +82,7 @@ def study(
     given = _checked_references(references, models)
     seconds = checks.real_number(reference_time_limit, "reference_time_limit", allow_zero=True, allow_infinite=True)
     exact_jobs = {
-        name: Job(name, "reference", keys[name], exact_method(model), plan.budget({"time_limit": seconds}))
+        name: PlannedRun(name, "reference", keys[name], exact_method(model), plan.budget({"time_limit": seconds}))
         for name, model in models.items()
         if name not in given
     }
@@ -108,7 +108,7 @@ class _Runner:
         self.notes: list[str] = []
         self.began = time.monotonic()
 
-    def run(self, exact_jobs: list[Job], jobs: list[Job], retry: bool) -> None:
+    def run(self, exact_jobs: list[PlannedRun], jobs: list[PlannedRun], retry: bool) -> None:
         distinct = {job.key: job for job in (*exact_jobs, *jobs)}
         for job in distinct.values():
             record = self.store.read(job)
@@ -128,11 +128,11 @@ class _Runner:
             self.store.write(job, self.records[job.key], front)
             self._tell(self._count(exact_jobs, jobs))
 
-    def _count(self, exact_jobs: list[Job], jobs: list[Job]) -> str:
+    def _count(self, exact_jobs: list[PlannedRun], jobs: list[PlannedRun]) -> str:
         waiting = "" if all(job.key in self.records for job in exact_jobs) else ", finding the references"
         return f"{sum(job.key in self.records for job in jobs)} of {len(jobs)} runs{waiting}"
 
-    def reference(self, exact_job: Job, jobs: list[Job]) -> Front:
+    def reference(self, exact_job: PlannedRun, jobs: list[PlannedRun]) -> Front:
         """The exact front, or else what all the runs of that problem offer in its place."""
         model, record = self.models[exact_job.problem], self.records[exact_job.key]
         if self._has_front(exact_job):
@@ -144,7 +144,7 @@ class _Runner:
         others = [self.store.front(job) for job in jobs if job.problem == exact_job.problem and self._has_front(job)]
         return stand_in(exact, others, integer=bool(model.integrality.any()))
 
-    def score(self, jobs: list[Job], references: dict[str, Front]) -> None:
+    def score(self, jobs: list[PlannedRun], references: dict[str, Front]) -> None:
         self._tell("scoring")
         digests = {job.problem: job.model for job in jobs}
         for name, front in references.items():
@@ -165,10 +165,10 @@ class _Runner:
                 self.records[job.key] |= {"score": score, "reference": digests[job.problem] if score else None}
                 self.store.write(job, self.records[job.key])
 
-    def _fronts(self, jobs: list[Job]) -> list[Front]:
+    def _fronts(self, jobs: list[PlannedRun]) -> list[Front]:
         return [self.store.front(job) for job in jobs]
 
-    def _has_front(self, job: Job) -> bool:
+    def _has_front(self, job: PlannedRun) -> bool:
         return self.records[job.key]["status"] not in FAILURES
 
     def _tell(self, note: str) -> None:

@@ -13,7 +13,7 @@ from exact.files.text import FilePath, as_path
 from exact.front import Status
 from heurmolp.metrics.table import METRICS, Metric
 from heurmolp.studies.markup import as_csv, as_latex, as_markdown, markdown_text
-from heurmolp.studies.plan import Job
+from heurmolp.studies.plan import PlannedRun
 from heurmolp.studies.records import Record
 from heurmolp.studies.statistics import ALPHA, RESOLUTION, Samples, pairwise_tests, profile_ratios
 from heurmolp.terminal import number, paragraph, table
@@ -34,7 +34,7 @@ _LEGEND = "Median (interquartile range) over the runs that found points."
 Row = dict[str, Any]
 
 
-def row_of(job: Job, record: Record) -> Row:
+def row_of(job: PlannedRun, record: Record) -> Row:
     measured = record["score"] | record["stats"] | {"gap": record["gap"]}
     return {
         "problem": job.problem,

@@ -16,7 +16,7 @@ from exact.model import MOLP
 from heurmolp import __version__
 from heurmolp.generators import generate
 from heurmolp.methods import METHODS, solve
-from heurmolp.metrics.scoring import Reference
+from heurmolp.scoring.scores import Reference
 
 KEPT_BYTES = 10_000_000  # of variables, for each run
 _LIBRARIES = ("numpy", "scipy", "highspy", "pymoo", "moocore", "numba")

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from exact.front import Front, ranges_of
+from exact.front import Front
+from exact.outcomes.ranges import ranges_of
 from heurmolp.comparison.runs import Runs
-from heurmolp.metrics.scoring import Reference
 from heurmolp.plotting import labels, shapes
+from heurmolp.scoring.scores import Reference
 
 MOST_POINTS = 2000  # of each front
 MOST_LINES = 400  # of each front, in parallel coordinates

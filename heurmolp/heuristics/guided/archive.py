@@ -8,7 +8,7 @@ from exact.outcomes.points import distinct_rows
 from exact.outcomes.ranges import objective_ranges
 from exact.outcomes.weights import even_weights, positive
 from heurmolp.heuristics.guided.bounds import KnownBounds, slacks
-from heurmolp.heuristics.ranking import nondominated
+from heurmolp.metrics.dominance import nondominated
 
 _MEMORY = 600e6  # bytes for the points' variables and constraint values
 _POINTS_PER_PLACE = 20  # in the result, for the final choice to choose from

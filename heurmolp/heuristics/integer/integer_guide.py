@@ -20,8 +20,8 @@ from heurmolp.heuristics.guided.requests import Request
 from heurmolp.heuristics.integer.breeding import Brood
 from heurmolp.heuristics.integer.extremes import extremes
 from heurmolp.heuristics.integer.local_search import LocalSearch
-from heurmolp.heuristics.ranking import nondominated
 from heurmolp.interop.pymoo_problem import MOLPProblem
+from heurmolp.metrics.dominance import nondominated
 
 _PRICED = 12  # relaxed LPs in a generation, where they are cheap
 _PRICING_WORK = 0.05  # seconds of work, after which a generation makes do with the prices it has

@@ -6,7 +6,7 @@ import pytest
 import heurmolp as hm
 from heurmolp.comparison import contest as comparison
 from heurmolp.comparison import references
-from heurmolp.metrics.scoring import Reference
+from heurmolp.scoring.scores import Reference
 
 
 def nothing(problem):

@@ -17,7 +17,7 @@ import pytest
 import heurmolp as hm
 from exact.jit.threads import cores
 from heurmolp.cli import main
-from heurmolp.studies.plan import Job, model_key
+from heurmolp.studies.plan import PlannedRun, model_key
 from heurmolp.studies.plan_file import read_plan
 from heurmolp.studies.records import Store
 from heurmolp.studies.workers import Call, open_workers
@@ -157,7 +157,7 @@ def test_runs_lost_by_an_executor_are_made_on_resuming(tmp_path):
 
 def test_the_stored_sample_is_read_and_a_newer_one_refused(tmp_path):
     store = Store(shutil.copytree(SAMPLE, tmp_path / "copy"))
-    job = Job("small", "nsga2", model_key(SMALL), "nsga2", {"size": 4, "generations": 2, "seed": 1})
+    job = PlannedRun("small", "nsga2", model_key(SMALL), "nsga2", {"size": 4, "generations": 2, "seed": 1})
     record = store.read(job)
     assert record["seed"] == 1 and record["score"]["points"] == len(store.front(job)) == 4
     assert {"heurmolp", "numpy", "highspy"} <= record["versions"].keys()

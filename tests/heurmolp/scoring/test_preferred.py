@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import heurmolp as hm
-from heurmolp.metrics.scoring import Reference
-from tests.heurmolp.metrics.test_score import hull_problem, is_efficient, random_problem
+from heurmolp.scoring.scores import Reference
+from tests.heurmolp.scoring.test_score import hull_problem, is_efficient, random_problem
 
 # Problems 3.1 and 5.1 of Nyiam (2018), and the vertices of the image of problem 4.2.
 FIRST = hm.MOLP(-np.eye(2), [[6, 10]], [60], bounds=[(0, 7), (0, 5)])

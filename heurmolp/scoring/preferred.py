@@ -10,11 +10,12 @@ from exact import checks
 from exact.errors import InputError
 from exact.front import Front
 from exact.tolerances import FEASIBILITY
-from heurmolp.coercion import as_front
-from heurmolp.metrics.extremes import best_values, front_ranges, nondominated
+from heurmolp.metrics.dominance import nondominated
+from heurmolp.metrics.extremes import best_values, front_ranges
 from heurmolp.metrics.indicators import as_norm
 from heurmolp.metrics.projection import nearest_mix
 from heurmolp.metrics.surface import Surface, efficient_rays
+from heurmolp.scoring.coercion import as_front
 
 _THIRDS = 90  # steps of a ternary search that leave only rounding
 

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 import heurmolp as hm
 from heurmolp.metrics import METRICS, faces, sampling, volume
 from heurmolp.metrics.projection import nearest_mix
-from heurmolp.metrics.scoring import Reference
+from heurmolp.scoring.scores import Reference
 
 
 def hull_problem(vertices, **options):

@@ -11,9 +11,9 @@ from exact.model import MOLP
 from heurmolp.interop.pymoo_problem import MOLPProblem, Penalized
 from heurmolp.metrics.indicators import as_points
 from heurmolp.metrics.inputs import checked_problem
-from heurmolp.metrics.scoring import Reference, with_warning
 from heurmolp.metrics.table import METRICS
 from heurmolp.reference.exact_front import exact_front
+from heurmolp.scoring.scores import Reference, with_warning
 
 
 def pymoo_indicator(problem: MOLP | MOLPProblem | Penalized, metric: str, *, reference: Any = None) -> Indicator:

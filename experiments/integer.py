@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import tempfile
+from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,6 @@ from heurmolp.scoring.scores import Reference
 SIZES = [(2, 50), (2, 100), (3, 20), (3, 30)]  # objectives, items
 QUICK_SIZES = [(2, 12)]
 EARLY_GRID, MIXED_GRID = 0.02, 0.002  # the loop's steps, in ranges
-PATIENCE = 3  # times our own seconds, after which the loop is stopped
 COLUMNS = [
     "Points",
     "integer (s)",
@@ -94,27 +94,29 @@ def shortfall(points: Any, reference: hm.Front) -> str:
 
 
 def loop_cell(loop: LoopResult) -> str:
-    return f"{loop.seconds:.1f}" if loop.ended else f"over {loop.seconds:.0f}, {len(loop.F)} points"
+    return f"{loop.seconds:.2f}" if loop.ended else f"over {loop.seconds:.0f}, {len(loop.F)} points"
 
 
-def measure(
-    problem: hm.MOLP, published: hm.Front | None, early: float, time_limit: float
-) -> tuple[hm.Front, list[str]]:
-    """Our whole front, and the cells of ``COLUMNS``."""
-    front = solve(problem, "integer", time_limit=time_limit)
-    seconds, reference = front.stats["seconds"], published or front
-    soon = solve(problem, "integer", time_limit=early) if seconds > early and time_limit > early else front
-    is_mixed, is_whole = not problem.integrality.all(), front.status == "complete"
-    coarse = epsilon_loop(problem, EARLY_GRID if problem.n_objectives == 2 else 4 * EARLY_GRID, early)
-    loop = epsilon_loop(problem, MIXED_GRID * is_mixed, max(PATIENCE * seconds, early)) if is_whole else None
-    return front, [
-        str(len(front)),
-        f"{seconds:.1f}" if is_whole else f"over {seconds:.0f}",
-        "" if loop is None else loop_cell(loop),
-        f"{shortfall(front, published)}, {shortfall(published, front)}" if published and len(front) else "",
-        f"{shortfall(soon, reference)} ({'none' if soon.gap is None else format(soon.gap, '.4f')})",
-        shortfall(coarse.F, reference),
-    ]
+def whole_cells(problem: hm.MOLP, front: hm.Front, published: hm.Front | None, args: Namespace) -> list[str]:
+    """The first four of ``COLUMNS``. The loop runs only where there is a time to beat."""
+    seconds = front.stats["seconds"]
+    errors = f"{shortfall(front, published)}, {shortfall(published, front)}" if published and len(front) else ""
+    if front.status != "complete":
+        return [str(len(front)), f"{front.status} at {seconds:.0f}", "", errors]
+    grid = 0.0 if problem.integrality.all() else MIXED_GRID
+    loop = epsilon_loop(problem, grid, max(args.patience * seconds, args.loop_seconds))
+    return [str(len(front)), f"{seconds:.2f}", loop_cell(loop), errors]
+
+
+def early_cells(problem: hm.MOLP, front: hm.Front, reference: hm.Front, args: Namespace) -> list[str]:
+    """The last two of ``COLUMNS``."""
+    if not args.early:
+        return ["", ""]
+    if min(front.stats["seconds"], args.time_limit) > args.early:
+        front = solve(problem, "integer", time_limit=args.early)
+    loop = epsilon_loop(problem, EARLY_GRID if problem.n_objectives == 2 else 4 * EARLY_GRID, args.early)
+    gap = "none" if front.gap is None else f"{front.gap:.4f}"
+    return [f"{shortfall(front, reference)} ({gap})", shortfall(loop.F, reference)]
 
 
 def peer_cell(python: Path, problem: hm.MOLP, front: hm.Front, time_limit: float) -> str:
@@ -127,13 +129,23 @@ def peer_cell(python: Path, problem: hm.MOLP, front: hm.Front, time_limit: float
     return f"{peer['seconds']:.2f}" + ("" if same else f", {len(theirs)} points that differ")
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
+def options(arguments: Sequence[str] | None) -> Namespace:
     parser = argument_parser(__doc__, takes_problems=True)
     parser.add_argument("--peer-python", type=Path, metavar="PATH", help="a Python with pyaugmecon and highspy")
-    parser.add_argument("--time-limit", type=float, default=300, metavar="S", help="for a whole front (default 300)")
-    parser.add_argument("--early", type=float, default=15, metavar="S", help="when to take a first look (default 15)")
-    args = parser.parse_args(arguments)
-    args.out.mkdir(parents=True, exist_ok=True)
+    parser.add_argument("--save-fronts", action="store_true", help="write each front to DIR/fronts")
+    for flag, default, meaning in (
+        ("--time-limit", 300, "seconds for a whole front"),
+        ("--early", 15, "seconds before a first look; 0 takes none"),
+        ("--patience", 3, "stop the loop after this many times our own seconds"),
+        ("--loop-seconds", 15, "but give it at least so many"),
+    ):
+        parser.add_argument(flag, type=float, default=default, metavar="X", help=f"{meaning} (default {default})")
+    return parser.parse_args(arguments)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    args = options(arguments)
+    (args.out / "fronts" if args.save_fronts else args.out).mkdir(parents=True, exist_ok=True)
     read = [(path, hm.read(path)) for path in model_files(args.problems)]
     problems = [(path.name, problem, published_front(path, problem)) for path, problem in read]
     if not problems:
@@ -144,7 +156,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         solve(warm_up.replace(integrality=integrality), "integer")
     rows = [["Model", *(name.format(args.early) for name in COLUMNS)] + ["pyaugmecon (s)"] * bool(args.peer_python)]
     for name, problem, published in problems:
-        front, cells = measure(problem, published, args.early, args.time_limit)
+        front = solve(problem, "integer", time_limit=args.time_limit)
+        if args.save_fronts:
+            front.save(args.out / "fronts" / f"{name.split('.')[0]}.npz")
+        cells = whole_cells(problem, front, published, args) + early_cells(problem, front, published or front, args)
         cells += [peer_cell(args.peer_python, problem, front, args.time_limit)] if args.peer_python else []
         rows.append([name, *cells])
         log(" | ".join(rows[-1]))

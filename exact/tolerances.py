@@ -40,6 +40,7 @@ MILP_ADMITTED = 4 * LP_PRIMAL  # by which it may miss a row once it is rounded a
 MILP_GAP = 1e-8  # a smaller improvement, relative to a typical cost, is none
 MILP_BOUND_ERROR = 1e-4  # a whole optimum farther from HiGHS's own bound, relative to its terms, is none
 SUM_ROUNDING = 1e-14  # of a sum, relative to the sizes of its terms
+DECIMAL_ROUNDING = 2.0**-49  # a float this near a decimal or a simple fraction, relatively, stands for it
 MIXED_RESOLUTION = 1e-6  # a mixed front is complete at this gap
 
 # Affine scaling.

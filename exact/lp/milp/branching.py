@@ -20,6 +20,8 @@ _EPSILON = float(np.finfo(float).eps)
 # Rounding all down or all up finds an incumbent in packing and covering models long before a dive ends.
 _ROUNDED_NODES, _ROUNDING_INTERVAL = 8, 64
 _LEAST_PENALTY = 1e-6  # keeps a product of penalties informative where one is zero
+_GREATEST_PENALTY = 1e3  # and where one branch is infeasible
+_BOUND_WORK = 40  # for each variable of a node, counted in tableau entries
 
 
 class Data(NamedTuple):
@@ -125,7 +127,7 @@ def _solve(data: Data, tree: Tree, node: Node, known_bound: float) -> float:
         if node.variables[k] < n:
             value += data.cost[node.variables[k]] * node.value[k]
     outcome, work = dual_simplex(node, cutoff + data.gap / 2 - value, tree.reduced, tree.candidates)
-    tree.tally[WORK] += work + 40 * (c + m)
+    tree.tally[WORK] += work + _BOUND_WORK * (c + m)
     if outcome >= 0:
         sign = -1.0 if node.value[c + outcome] < node.lower[c + outcome] else 1.0
         if _safe_bound(data, tree, node, outcome, sign) > 0:
@@ -190,7 +192,8 @@ def _most_urgent(data: Data, node: Node) -> int:
             share = value - np.floor(value)
             if min(share, 1 - share) > MILP_PRIMAL:
                 down, up = penalties(node, k - c)
-                score = (min(down, 1e3) + _LEAST_PENALTY) * share * (min(up, 1e3) + _LEAST_PENALTY) * (1 - share)
+                down, up = min(down, _GREATEST_PENALTY) + _LEAST_PENALTY, min(up, _GREATEST_PENALTY) + _LEAST_PENALTY
+                score = down * share * up * (1 - share)
                 if score > most:
                     chosen, most = k, score
     return chosen

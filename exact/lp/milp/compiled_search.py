@@ -15,14 +15,15 @@ from exact.tolerances import LP_PRIMAL
 
 _DENSE_ENTRIES = 100_000  # of the largest tableau; HiGHS's sparse pivots beat those of a larger one
 _POOL = 4_000_000  # numbers in the stack of tableaux
-_DEPTH = 4000
-_KEPT_POINTS = 4
-_WORK_PER_SECOND = 4e9
+_DEPTH = 4000  # nodes on that stack
+_KEPT_POINTS = 4  # the last improving points of a slice, which may serve other MILPs
+_WORK_PER_SECOND = 4e9  # tableau entries visited
 _SLICE = 200_000_000  # work between looks at the clock and at Ctrl-C
 _pools = threading.local()  # fresh memory would cost more than a short search
 
 
 def fits(program: Program) -> bool:
+    """Whether a node is small enough: its tableau, and beside it a row each of costs, values and two bounds."""
     m, n = program.A.shape
     return (m + 4) * n <= _DENSE_ENTRIES
 

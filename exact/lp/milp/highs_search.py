@@ -51,11 +51,13 @@ RETRIES: tuple[dict[str, Any], ...] = (
     {"mip_feasibility_tolerance": LP_PRIMAL, "presolve": "on"},
 )
 _SCALED_GAP = 2.0**-16  # HiGHS takes costs within 1e-6 for equal, so the gap asked for is scaled to well above that
-_LARGEST_COST = 2.0**40
-_LARGE_NONZEROS = 2000
+_LARGEST_COST = 2.0**40  # which that scaling may not exceed
+_LARGE_NONZEROS = 2000  # with more, a search can be slow to find a point, and to look at the clock
 _GRACE = 1.0  # seconds that a stopped run waits for HiGHS, which looks at the clock only now and then
-_KEPT_POINTS = 4
-_MOST_SPLITS = 12
+_KEPT_POINTS = 4  # the last improving points of a search, which may serve other MILPs
+_MOST_SPLITS = 12  # nested branchings on variables that HiGHS took for whole
+# The estimate of a search's work: seconds for the call and for each entry of a pivot, and a pivot's fixed entries.
+_CALL_WORK, _ENTRY_WORK, _PIVOT_ENTRIES = 0.02, 1e-8, 5000
 
 
 def highs_search(attempt: Attempt, options: dict[str, Any] | None = None) -> Verdict | None:
@@ -194,7 +196,7 @@ def _run(attempt: Attempt, options: dict[str, Any]) -> tuple[Any, np.ndarray | N
                 attempt.offer(program.rounded(point * program.column_scale))
     pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
     run.counts["pivots"] += pivots
-    run.work += 0.02 + pivots * 1e-8 * (program.A.nnz + 5000)
+    run.work += _CALL_WORK + pivots * _ENTRY_WORK * (program.A.nnz + _PIVOT_ENTRIES)
     status, solution = highs.getModelStatus(), highs.getSolution()
     x = np.array(solution.col_value[:n]) * program.column_scale if solution.value_valid else None
     bound = highs.getInfoValue("mip_dual_bound")[1] / factor

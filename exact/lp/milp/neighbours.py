@@ -9,6 +9,7 @@ from exact.lp.milp.attempt import Attempt
 from exact.lp.milp.program import rounded_inwards
 
 _WORK = 20_000_000  # entries visited for one point, some hundredths of a second
+_ENTRY_SECONDS = 1e-9
 
 
 class Lines(NamedTuple):
@@ -33,7 +34,7 @@ def offer_neighbour(attempt: Attempt, x: np.ndarray) -> None:
     room = np.array([row_lower - program.allowance, row_upper + program.allowance]) - program.A @ x
     rows, columns = program.derived["lines"]
     is_feasible, work = _descend(rows, columns, attempt.cost, box, room, x)
-    attempt.run.work += 1e-9 * work
+    attempt.run.work += _ENTRY_SECONDS * work
     if is_feasible and attempt.cost @ x < attempt.value:
         attempt.offer(x)
 

@@ -13,6 +13,7 @@ from exact.jit.compile import lean_routine
 from exact.tolerances import DROPPED, LEAST_PIVOT, LP_PRIMAL, REDUCED_COST
 
 OPTIMAL, STALLED = -1, -2  # any other outcome is a row that cannot be met
+_PIVOTS_PER_ROW, _SPARE_PIVOTS = 20, 50  # an LP that takes more is cycling, and the search branches instead
 
 
 class Node(NamedTuple):
@@ -36,7 +37,7 @@ def dual_simplex(node: Node, room: float, ratios: np.ndarray, candidates: np.nda
         target = upper[j] if at_upper else lower[j]
         if target != value[j]:
             room -= _move(node, j, target)
-    for _ in range(20 * m + 50):
+    for _ in range(_PIVOTS_PER_ROW * m + _SPARE_PIVOTS):
         leaving = _steepest_row(node)
         if leaving < 0 or room < 0:
             return OPTIMAL, work

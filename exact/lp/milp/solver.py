@@ -18,8 +18,10 @@ from exact.run import Run
 from exact.tolerances import MILP_GAP, MILP_PRIMAL
 
 TRUSTED_COST = 2.0**26  # with larger costs, HiGHS's word that no solution is better by 1 is checked
+SEARCHED_COST = 2.0**38  # beyond this, rounding blunts the bounds of the compiled search
 _FIRST_PATIENCE = 0.2  # seconds' worth of compiled search before HiGHS takes over, until HiGHS's own work is known
 _SEARCH_CREDIT = 4  # the compiled search is dropped when it has given up this much more often than it has ended
+_MOST_CREDIT = 4 * _SEARCH_CREDIT  # so that a long run of easy MILPs does not excuse many hard ones
 
 
 class HighsMILP(Program):
@@ -48,6 +50,11 @@ class HighsMILP(Program):
     def is_searchable(self) -> bool:
         """Whether the compiled search is tried first. Large whole costs are no harder for it than small ones."""
         return self.credit > 0 and fits(self) and bool(np.isfinite(self.box()).all())
+
+    @property
+    def largest_exact_cost(self) -> float:
+        """Up to this size, a whole cost is minimised exactly by one search."""
+        return SEARCHED_COST if self.is_searchable else TRUSTED_COST / 2
 
     def solve(self, cost: ArrayLike, start: np.ndarray | None = None) -> Verdict:
         """Optimise; after ``OPTIMAL``, ``x`` holds the answer. ``UNBOUNDED`` implies feasible."""
@@ -81,11 +88,12 @@ class HighsMILP(Program):
 
     def learn_from(self, twin: "HighsMILP", credit: int, extra_patience: float) -> None:
         """Take over what a copy, which began with this ``credit``, has found out about the two searches."""
-        self.credit = min(self.credit + twin.credit - credit, 4 * _SEARCH_CREDIT)
+        self.credit = min(self.credit + twin.credit - credit, _MOST_CREDIT)
         if twin.credit < credit:
             self.patience = twin.patience / extra_patience**0.5
 
     def _narrow_and_search(self, attempt: Attempt) -> Verdict | None:
+        """For a large program: fix what one LP shows to be hopeless, and search the core that is left."""
         if not attempt.cost.any():  # HiGHS's heuristics often find some point before an LP would end
             return self._by_highs(attempt)
         smaller = self if _is_mostly_fixed(self) else narrowed(attempt)
@@ -115,9 +123,10 @@ class HighsMILP(Program):
         return verdict if verdict in (None, Verdict.UNBOUNDED) else _closed(attempt)
 
     def _search(self, attempt: Attempt) -> Verdict | None:
+        """The compiled search, and HiGHS if that gives up. Its patience moves towards twice what HiGHS then needs."""
         ended = compiled_search(attempt, self.patience) if self.is_searchable else None
         if ended:
-            self.credit = min(self.credit + 1, 4 * _SEARCH_CREDIT)
+            self.credit = min(self.credit + 1, _MOST_CREDIT)
             return _closed(attempt)
         before = self.run.work
         verdict = self._by_highs(attempt)
@@ -127,6 +136,7 @@ class HighsMILP(Program):
         return verdict
 
     def _by_highs(self, attempt: Attempt) -> Verdict | None:
+        """Where HiGHS's tolerances could hide a better whole cost, a row demands one until none is left."""
         cost, proved = attempt.cost, attempt.bound
         verdict = highs_search(attempt)
         if verdict is Verdict.UNBOUNDED or not self.is_whole(cost) or attempt.best is None:

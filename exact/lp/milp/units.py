@@ -6,12 +6,13 @@ from fractions import Fraction
 import numpy as np
 
 from exact.lp.milp.program import EXACT_FLOATS
-from exact.tolerances import FEASIBILITY
+from exact.tolerances import DECIMAL_ROUNDING, FEASIBILITY
 
 _LARGEST_SCALED = 1e11  # beyond this, any float would pass for a decimal
 _LARGEST_DENOMINATOR = 10_000
 _MOST_FRACTIONAL = 1000  # runs that are tried as fractions, one by one; the others are left as they are
-_ROUNDING = 8 * np.finfo(float).eps
+_SAMPLED_VALUES = 200  # of a run, from which its denominator is guessed; all are then checked
+_EXACT_POWERS = 23  # higher powers of ten are not floats
 
 
 def whole_unit(values: np.ndarray) -> float | None:
@@ -24,7 +25,7 @@ def whole_units(values: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """``whole_unit`` of each run of positive values, or 0 where it has none."""
     stops, largest = np.r_[starts[1:], len(values)], np.maximum.reduceat(values, starts)
     units = np.where(np.minimum.reduceat(values, starts) == largest, largest, 0)
-    for digits in range(23):  # higher powers of ten are not floats
+    for digits in range(_EXACT_POWERS):
         is_open = (units == 0) & (largest * 10.0**digits <= (_LARGEST_SCALED if digits else EXACT_FLOATS - 1))
         if not is_open.any():
             break
@@ -33,7 +34,7 @@ def whole_units(values: np.ndarray, starts: np.ndarray) -> np.ndarray:
     for run in np.flatnonzero(units == 0)[:_MOST_FRACTIONAL]:
         part = values[starts[run] : stops[run]]
         common = 1
-        for value in np.unique(part)[:200]:
+        for value in np.unique(part)[:_SAMPLED_VALUES]:
             common = math.lcm(common, Fraction(value).limit_denominator(_LARGEST_DENOMINATOR).denominator)
             if common * max(largest[run], 1) > _LARGEST_SCALED:
                 break
@@ -44,7 +45,7 @@ def whole_units(values: np.ndarray, starts: np.ndarray) -> np.ndarray:
 
 def _units_over(values: np.ndarray, starts: np.ndarray, denominator: int) -> np.ndarray:
     scaled = values * float(denominator)
-    slack = np.where(scaled <= _LARGEST_SCALED, _ROUNDING * scaled, 0)
+    slack = np.where(scaled <= _LARGEST_SCALED, DECIMAL_ROUNDING * scaled, 0)
     fits = np.logical_and.reduceat(abs(scaled - np.round(scaled)) <= slack, starts)
     return np.where(fits, np.gcd.reduceat(np.round(scaled).astype(np.int64), starts) / float(denominator), 0)
 
@@ -52,4 +53,4 @@ def _units_over(values: np.ndarray, starts: np.ndarray, denominator: int) -> np.
 def multiples(sides: np.ndarray, units: np.ndarray) -> np.ndarray:
     """How many whole units fit in each side, forgiving its rounding error."""
     counts = sides / units
-    return np.floor(counts * (1 + _ROUNDING * np.sign(counts)) + FEASIBILITY / np.maximum(units, 1))
+    return np.floor(counts * (1 + DECIMAL_ROUNDING * np.sign(counts)) + FEASIBILITY / np.maximum(units, 1))

@@ -12,7 +12,7 @@ from exact.outcomes.search_region import SearchRegion
 MOST_DISJUNCTIONS = 4  # in one MILP; their relaxation is so weak that its time grows exponentially with them
 
 
-class Branch(NamedTuple):
+class BoxOptimum(NamedTuple):
     """The outcomes from ``low`` to ``high``, and the best solution among them."""
 
     low: np.ndarray
@@ -57,7 +57,7 @@ class Disjunctions:
 
     def _solve(
         self, minimize: Callable[[np.ndarray], np.ndarray | None], low: np.ndarray, high: np.ndarray
-    ) -> list[Branch]:
+    ) -> list[BoxOptimum]:
         goals = self._open_goals(low, high)
         reachable = np.isfinite(goals)
         if not reachable.any(axis=1).all():
@@ -73,7 +73,7 @@ class Disjunctions:
         for goal in goals:
             self._require_one_of(goal, high)
         x = minimize(high)
-        return [] if x is None else [Branch(low, high, x, self.oracle.form.outcomes(x))]
+        return [] if x is None else [BoxOptimum(low, high, x, self.oracle.form.outcomes(x))]
 
     def _open_goals(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         """The disjunctions that neither the box nor another one implies, with ``-inf`` for goals out of reach."""

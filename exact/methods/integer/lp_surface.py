@@ -18,27 +18,28 @@ from exact.outcomes.weights import even_weights
 from exact.run import Run
 
 _EXPONENTS = (1 / 64, 64.0)  # a reference point on the edge of the box would need 0 or infinity
-_SAMPLES = 50
+_HALVINGS = 60  # of that interval, which leave only rounding
+_SAMPLES = 50  # places on the surface that are offered to the user
 
 
 @dataclass(frozen=True)
-class Surface:
+class LpSurface:
     """The outcomes with ``sum(s ** p) = 1``, where ``s`` runs from 0 at ``nadir`` to 1 at ``ideal``."""
 
     ideal: np.ndarray
     nadir: np.ndarray
     p: float = 1.0
 
-    def through(self, reference: np.ndarray) -> "Surface":
+    def through(self, reference: np.ndarray) -> "LpSurface":
         """The surface whose exponent makes it pass through this outcome. Every one passes through a corner."""
         s = self.shares(reference)
         if np.count_nonzero(s) < 2:
             return self
         low, high = _EXPONENTS
-        for _ in range(60):
+        for _ in range(_HALVINGS):
             p = (low * high) ** 0.5
             low, high = (p, high) if (s**p).sum() > 1 else (low, p)
-        return Surface(self.ideal, self.nadir, p)
+        return LpSurface(self.ideal, self.nadir, p)
 
     def shares(self, y: np.ndarray) -> np.ndarray:
         span = self.nadir - self.ideal
@@ -54,7 +55,7 @@ class Surface:
         return self.nadir - s / (s**self.p).sum() ** (1 / self.p) * (self.nadir - self.ideal)
 
 
-class Neighbours:
+class PointPool:
     """A growing pool of nondominated points, searched for those that fall least short of an aim."""
 
     def __init__(self, oracle: IntegerOracle) -> None:
@@ -124,7 +125,7 @@ def lp_surface(
     with run.guard():
         if obstacle := oracle.survey():
             return run.front(problem, None, obstacle)
-        pool = Neighbours(oracle)
+        pool = PointPool(oracle)
         surface, reference = _fit(pool)
         span = np.maximum(surface.nadir - surface.ideal, 1)
         preferred = surface.along(np.ones(q) if wish is None else surface.shares(form.from_user(wish)))
@@ -140,7 +141,7 @@ def lp_surface(
     return form.front(run, nearest, Status.APPROXIMATE, message=message, stats={"surface": {"p": surface.p, **stats}})
 
 
-def _fit(pool: Neighbours) -> tuple[Surface, np.ndarray]:
+def _fit(pool: PointPool) -> tuple[LpSurface, np.ndarray]:
     """The surface in the box of the payoff table, and the Tchebycheff point that it passes through."""
     ideal = pool.oracle.ideal
     for k in range(len(ideal)):
@@ -151,4 +152,4 @@ def _fit(pool: Neighbours) -> tuple[Surface, np.ndarray]:
     span = np.maximum(nadir - ideal, 1)
     pool.search(ideal, span, 1)
     reference = pool.Y[pool.shortfalls(ideal, span).argmin()]
-    return Surface(ideal, nadir).through(reference), reference
+    return LpSurface(ideal, nadir).through(reference), reference

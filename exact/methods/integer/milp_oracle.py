@@ -7,13 +7,10 @@ from numpy.typing import ArrayLike
 from exact.errors import InputError, SolverFailure
 from exact.front import Status
 from exact.lp.highs import HighsLP, Verdict
-from exact.lp.milp.solver import TRUSTED_COST
 from exact.methods.integer.integer_form import IntegerForm
 from exact.model import MOLP
 from exact.run import Run
 from exact.standard import StandardForm
-
-_SEARCHED_COST = 2.0**38  # beyond this, rounding blunts the bounds of the compiled search
 
 
 class IntegerOracle:
@@ -67,7 +64,7 @@ class IntegerOracle:
             return None
         weight = (highest - self.ideal)[~first].sum() + 1
         size = weight * max(abs(self.ideal[k]), abs(highest[k]), abs(self.form.C[k]).max(), 1)
-        if size < (_SEARCHED_COST if self.milp.is_searchable else TRUSTED_COST / 2):
+        if size < self.milp.largest_exact_cost:
             return self.minimize(np.where(first, weight, 1), limits)
         x = self.minimize(first, limits)
         if x is None or first.all():

@@ -14,6 +14,8 @@ from exact.methods.preferred.preference import weights_of
 from exact.model import MOLP
 from exact.run import Run
 
+_LARGEST_WEIGHT = 1000  # finer weights would make the sum too large to minimise exactly
+
 
 def sylva_crema(
     problem: MOLP, run: Run, *, weights: Any = None, resolution: ArrayLike | None = None, equivalents: bool = False
@@ -39,5 +41,5 @@ def sylva_crema(
 
 def whole_weights(weights: np.ndarray) -> np.ndarray:
     """Positive whole numbers in the same ratios, to three digits, so that the sum is minimised exactly."""
-    whole = np.maximum(np.round(1000 * weights / weights.max()), 1).astype(int)
+    whole = np.maximum(np.round(_LARGEST_WEIGHT * weights / weights.max()), 1).astype(int)
     return whole // np.gcd.reduce(whole)

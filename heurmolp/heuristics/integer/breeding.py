@@ -20,10 +20,15 @@ from heurmolp.interop.pymoo_problem import MOLPProblem
 _OPERATIONS, _OPERATIONS_PER_NONZERO = 250_000, 20  # of one walk
 _MOST_OPERATIONS = 10_000_000
 _MIXED_OPERATIONS = 20_000  # there the LP does most of the work
-_FINDS_PER_CHILD = 3
+_FINDS_PER_CHILD = 3  # nondominated points met on the way that are kept
 _FINDS_MEMORY = 2e8  # bytes
 _PULL_SHARE = 0.7  # of the children aim at a place on the front, and the others at a weighted optimum
-_DIVE_SHARE, _MIXED_DIVE_SHARE = 0.02, 0.1
+_DIVE_SHARE, _MIXED_DIVE_SHARE = 0.02, 0.1  # of the children; a dive takes dozens of LPs
+_MIXED_WALK_SHARE = 0.25  # dives and walks together; the other children of a mixed model need only one LP
+_HELD_SHARES = 0.2, 0.9  # between these lies the share of a parent's integers that a dive keeps
+_BETWEEN = 0.2, 0.8  # the part of the way to a neighbour in which a new point fills a hole
+_STRONG_PULL = 10.0  # so that the place aimed at outweighs the weights
+_NEAR_SCATTER, _FAR_SCATTER = 0.02, 0.3  # in ranges: of an aim beside a lone point, and of one around a parent
 
 
 class Brood:
@@ -81,8 +86,8 @@ class Brood:
         aim = self.aim_near(x, weight)
         draw = random.random()
         if self.may_dive and draw < (_MIXED_DIVE_SHARE if self.is_mixed else _DIVE_SHARE):
-            self._dive(x, aim, held_share=random.uniform(0.2, 0.9))
-        elif not self.is_mixed or draw < 0.25:
+            self._dive(x, aim, held_share=random.uniform(*_HELD_SHARES))
+        elif not self.is_mixed or draw < _MIXED_WALK_SHARE:
             self._settle(x, aim, walk=True)
         else:  # the same integer part, or one a step or two away, with whatever the LP makes of it
             model, changed = self.search.model, x.copy()
@@ -99,10 +104,12 @@ class Brood:
         nearest = np.argsort((((F - own.F) / self.unit) ** 2).sum(axis=1), kind="stable")[1 : 2 + 2 * len(own.F)]
         alike = [points[k] for k in nearest if np.array_equal(points[k].X[whole], own.X[whole])]
         if alike:
-            other, share = alike[random.integers(len(alike))], random.uniform(0.2, 0.8)
-            aim = Aim(own.weight, 10.0, own.F + share * (other.F - own.F), self.unit)
+            other, share = alike[random.integers(len(alike))], random.uniform(*_BETWEEN)
+            aim = Aim(own.weight, _STRONG_PULL, own.F + share * (other.F - own.F), self.unit)
         else:
-            aim = Aim(own.weight, 10.0, own.F + 0.02 * self.unit * random.normal(size=len(own.F)), self.unit)
+            aim = Aim(
+                own.weight, _STRONG_PULL, own.F + _NEAR_SCATTER * self.unit * random.normal(size=len(own.F)), self.unit
+            )
         self._settle(own.X, aim._replace(weight=positive(own.weight)), walk=False)
 
     def repair(self, x: np.ndarray, weight: np.ndarray) -> None:
@@ -135,7 +142,8 @@ class Brood:
 
     def aim_near(self, x: np.ndarray, weight: np.ndarray) -> Aim:
         random = self.random
-        target = self.search.outcome(x) + 0.3 * random.random() ** 2 * self.unit * random.normal(size=len(weight))
+        scatter = _FAR_SCATTER * random.random() ** 2 * self.unit
+        target = self.search.outcome(x) + scatter * random.normal(size=len(weight))
         pull = 10 ** random.uniform(0 if self.is_mixed else -1, 1) if random.random() < _PULL_SHARE else 0.0
         return Aim(positive(weight), pull, target, self.unit)
 

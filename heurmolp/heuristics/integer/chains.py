@@ -12,11 +12,17 @@ from exact.jit.compile import lean_kernel, lean_routine, signed
 from exact.tolerances import LP_PRIMAL
 
 _WINDOW = 300  # the most candidates looked at for one move
-_LONGEST_CHAIN = 24
-_FIRST_REPAIRS = 6
+_LONGEST_CHAIN = 24  # moves; a chain that is still infeasible by then is undone
+_FIRST_REPAIRS = 6  # chains of any length, to make a start feasible
+# Each repair draws its price of a violation and its noise, so that no one setting has to suit every model.
+_LEAST_PRICE, _PRICE_SPAN, _MOST_NOISE = 0.5, 30, 0.5
+_LEAST_FILL = 1000 * LP_PRIMAL  # a smaller move of a continuous variable only uses up the rows' widening
+_SHORT_KICK = 10  # a general integer moves by at most this much more than its own size
+_FURTHER_KICK = 0.35  # the chance of one more kick before the repair
+_OFFERED_FILLS = 0.2  # the share of points on the way to a full one that are offered, since it need not dominate them
 
 
-class Model(NamedTuple):
+class ChainModel(NamedTuple):
     """The rows both ways round, with their sides widened by rounding noise, and the minimised objectives."""
 
     row_starts: np.ndarray
@@ -35,7 +41,7 @@ class Model(NamedTuple):
     outcomes: np.ndarray  # one row a variable
 
 
-class Walk(NamedTuple):
+class ChainWalk(NamedTuple):
     """A point and its chain so far. The kernel changes these arrays in place."""
 
     x: np.ndarray
@@ -49,7 +55,7 @@ class Walk(NamedTuple):
     tally: np.ndarray
 
 
-BROKEN, LENGTH, OPERATIONS, LANDINGS = range(4)  # the entries of ``tally``
+BROKEN, LENGTH, OPERATIONS, LANDINGS = range(4)  # in ``tally``; operations are rough counts, which stand in for time
 
 
 class Aim(NamedTuple):
@@ -74,12 +80,12 @@ class Finds(NamedTuple):
 
 
 @lean_routine
-def _excess(model: Model, row: int, activity: float) -> float:
+def _excess(model: ChainModel, row: int, activity: float) -> float:
     return max(model.row_lower[row] - activity, activity - model.row_upper[row], 0.0)
 
 
 @lean_routine
-def _note_row(model: Model, walk: Walk, row: int) -> None:
+def _note_row(model: ChainModel, walk: ChainWalk, row: int) -> None:
     violated, place = _excess(model, row, walk.activity[row]) > 0, walk.place[row]
     if violated and place < 0:
         walk.place[row], walk.broken[walk.tally[BROKEN]] = walk.tally[BROKEN], row
@@ -92,7 +98,7 @@ def _note_row(model: Model, walk: Walk, row: int) -> None:
 
 
 @lean_routine
-def _assign(model: Model, walk: Walk, j: int, value: float) -> None:
+def _assign(model: ChainModel, walk: ChainWalk, j: int, value: float) -> None:
     step, walk.x[j] = value - walk.x[j], value
     for k in range(len(walk.f)):
         walk.f[k] += step * model.outcomes[j, k]
@@ -103,14 +109,14 @@ def _assign(model: Model, walk: Walk, j: int, value: float) -> None:
 
 
 @lean_routine
-def _move(model: Model, walk: Walk, j: int, step: float) -> None:
+def _move(model: ChainModel, walk: ChainWalk, j: int, step: float) -> None:
     walk.moved[walk.tally[LENGTH]], walk.before[walk.tally[LENGTH]], walk.locked[j] = j, walk.x[j], True
     walk.tally[LENGTH] += 1
     _assign(model, walk, j, walk.x[j] + step)
 
 
 @lean_routine
-def _end_chain(model: Model, walk: Walk, keep: bool) -> None:
+def _end_chain(model: ChainModel, walk: ChainWalk, keep: bool) -> None:
     for link in range(walk.tally[LENGTH]):
         walk.locked[walk.moved[link]] = False
         if not keep:
@@ -119,9 +125,9 @@ def _end_chain(model: Model, walk: Walk, keep: bool) -> None:
 
 
 @lean_routine
-def _repair(model: Model, walk: Walk, cost: np.ndarray, longest: int) -> bool:
+def _repair(model: ChainModel, walk: ChainWalk, cost: np.ndarray, longest: int) -> bool:
     """Mend one random violated row after another, each by the move of least cost plus priced violation."""
-    price, noise = 0.5 * 30 ** np.random.random(), 0.5 * np.random.random() ** 2
+    price, noise = _LEAST_PRICE * _PRICE_SPAN ** np.random.random(), _MOST_NOISE * np.random.random() ** 2
     while walk.tally[BROKEN] and walk.tally[LENGTH] < longest:
         row = walk.broken[np.random.randint(0, walk.tally[BROKEN])]
         first, count = model.row_starts[row], model.row_starts[row + 1] - model.row_starts[row]
@@ -157,7 +163,7 @@ def _repair(model: Model, walk: Walk, cost: np.ndarray, longest: int) -> bool:
 
 
 @lean_routine
-def _fill(model: Model, walk: Walk, cost: np.ndarray) -> bool:
+def _fill(model: ChainModel, walk: ChainWalk, cost: np.ndarray) -> bool:
     """Make the feasible move that gains most, if there is one. On a large model, look only beside the chain."""
     first, count, beside = 0, len(cost), False
     if count > _WINDOW and walk.tally[LENGTH]:
@@ -175,7 +181,7 @@ def _fill(model: Model, walk: Walk, cost: np.ndarray) -> bool:
         walk.tally[OPERATIONS] += 2
         if walk.locked[j] or not size * abs(cost[j]) > most:
             continue
-        smallest = 1.0 if model.whole[j] else 1000 * LP_PRIMAL
+        smallest = 1.0 if model.whole[j] else _LEAST_FILL
         for other in range(model.column_starts[j], model.column_starts[j + 1]):
             i, rate = model.column_rows[other], sign * model.column_entries[other]
             size = min(size, ((model.row_upper[i] if rate > 0 else model.row_lower[i]) - walk.activity[i]) / rate)
@@ -191,7 +197,7 @@ def _fill(model: Model, walk: Walk, cost: np.ndarray) -> bool:
 
 
 @lean_routine
-def _kick(model: Model, walk: Walk, reduced: np.ndarray) -> None:
+def _kick(model: ChainModel, walk: ChainWalk, reduced: np.ndarray) -> None:
     """Move an integer variable, most often by 1 and in a way that the LP prices as cheap."""
     best, best_step, least = -1, 0.0, np.inf
     for _ in range(1 + int((4 + len(model.integers) / 8) ** np.random.random()) // 2):
@@ -201,14 +207,14 @@ def _kick(model: Model, walk: Walk, reduced: np.ndarray) -> None:
         walk.tally[OPERATIONS] += 8
         if score < least and not walk.locked[j]:
             room = model.upper[j] - walk.x[j] if rising else walk.x[j] - model.lower[j]
-            size = np.floor((1 + min(room, 10 + abs(walk.x[j]))) ** (np.random.random() ** 3))
+            size = np.floor((1 + min(room, _SHORT_KICK + abs(walk.x[j]))) ** (np.random.random() ** 3))
             best, best_step, least = j, min(size, room) * (1 if rising else -1), score
     if best >= 0:
         _move(model, walk, best, best_step)
 
 
 @lean_routine
-def _offer(walk: Walk, aim: Aim, finds: Finds) -> bool:
+def _offer(walk: ChainWalk, aim: Aim, finds: Finds) -> bool:
     """Keep the point if no other is as good."""
     F, f, row = finds.F, walk.f, finds.cursor[0]
     if not len(finds.X):
@@ -250,7 +256,14 @@ def _value(f: np.ndarray, aim: Aim) -> float:
 
 @lean_kernel
 def descend(
-    model: Model, walk: Walk, aim: Aim, finds: Finds, cost: np.ndarray, reduced: np.ndarray, budget: int, seed: int
+    model: ChainModel,
+    walk: ChainWalk,
+    aim: Aim,
+    finds: Finds,
+    cost: np.ndarray,
+    reduced: np.ndarray,
+    budget: int,
+    seed: int,
 ) -> bool:
     """Repair the walk's point, then improve it for ``budget`` operations. False if it could not be made feasible.
 
@@ -268,13 +281,13 @@ def descend(
     value = _value(walk.f, aim)
     while walk.tally[OPERATIONS] < budget and len(model.integers):
         _kick(model, walk, reduced)
-        while np.random.random() < 0.35:
+        while np.random.random() < _FURTHER_KICK:
             _kick(model, walk, reduced)
         keep = _repair(model, walk, cost, signed(_LONGEST_CHAIN))
         if keep:
             walk.tally[LANDINGS] += 1
             while walk.tally[LENGTH] < _LONGEST_CHAIN and _fill(model, walk, cost):
-                if np.random.random() < 0.2:  # a full point need not dominate the ones on the way to it
+                if np.random.random() < _OFFERED_FILLS:
                     _offer(walk, aim, finds)
             keep = _offer(walk, aim, finds) or _value(walk.f, aim) <= value
         if keep:

@@ -11,7 +11,7 @@ from exact.lp.milp.mixed_form import MixedForm
 from exact.model import MOLP
 from exact.run import Run
 
-_NODES = 1000
+_NODES = 1000  # for each objective; enough for most planning models, and soon spent on a hard one
 _TIME_SHARE = 0.6  # of what is left, for all objectives together; a MILP that is easy takes far less
 
 

@@ -25,9 +25,13 @@ from heurmolp.metrics.dominance import nondominated
 
 _PRICED = 12  # relaxed LPs in a generation, where they are cheap
 _PRICING_WORK = 0.05  # seconds of work, after which a generation makes do with the prices it has
+_FIRST_PRICING_WORK = 5 * _PRICING_WORK  # at the start, when there are no prices yet
+_REQUESTS_PER_LP = 5
 _BATCH_SECONDS = 1.0  # under a time limit; a slow model must still get several generations
+_BATCH_SHARE = 1 / 30  # of a long time limit
+_LP_SHARE, _MILP_SHARE = 0.25, 0.2  # of the time left, for one batch
 _MOST_LP_DEBT = 0.5  # seconds
-_FIRST_NODES, _MOST_NODES = 100, 10_000
+_FIRST_NODES, _MOST_NODES = 100, 10_000  # of a MILP that seeks a first point; they double at each failure
 _STUCK = 2  # feasible chains a walk; with fewer, the rows are too tight for local search
 _COVER_WORK = 1e-4  # seconds for each zone that the points leave between them
 _MILP_WORK = 0.3  # seconds of work in a generation that is stuck
@@ -95,7 +99,7 @@ class IntegerGuide(Guide):
                 [*(child.weight for child in surveyed), np.full(q, 1 / q), random.permutation(weights[q:])]
             )
             if not found or self.lp_debt <= _MOST_LP_DEBT:
-                self._from_relaxation(brood, weights, (5 if found else 1) * _PRICING_WORK)
+                self._from_relaxation(brood, weights, _FIRST_PRICING_WORK if found else _PRICING_WORK)
             if brood.is_empty and not found:
                 self._rescue(brood, weights[0])
         return Population.create(*found, *brood.children())
@@ -107,7 +111,7 @@ class IntegerGuide(Guide):
         points, landings = self.archive.points, self.search.landings
         requests = [requests[k] for k in random.permutation(len(requests))]
         with self._brood(len(requests), random) as brood:
-            priced = min(_PRICED, 1 + len(requests) // 5)
+            priced = min(_PRICED, 1 + len(requests) // _REQUESTS_PER_LP)
             self._from_relaxation(brood, np.array([r.weight for r in requests[:priced]]), _PRICING_WORK)
             for request in self._in_time(requests[priced:]):
                 if points and brood.is_mixed and random.random() < self.varied_share:
@@ -176,7 +180,8 @@ class IntegerGuide(Guide):
 
     def _in_time(self, tasks: list[Any]) -> Iterator[Any]:
         """The tasks, but when the clock steers only those that fit in one batch's share of it."""
-        end = self.run.seconds + max(_BATCH_SECONDS, (self.run.time_limit or 0) / 30) if self.goal.by_clock else np.inf
+        seconds = max(_BATCH_SECONDS, _BATCH_SHARE * (self.run.time_limit or 0)) if self.goal.by_clock else np.inf
+        end = self.run.seconds + seconds
         for task in tasks:
             yield task
             if self.run.seconds > end:
@@ -187,7 +192,8 @@ class IntegerGuide(Guide):
         if self.lp_debt > _MOST_LP_DEBT and self.archive.points and not brood.is_mixed:
             return
         began, limit = self._effort, self.run.work + work
-        ration = max(self.run.remaining / 4, _BATCH_SECONDS) if self.goal.by_clock and not brood.is_mixed else np.inf
+        is_rationed = self.goal.by_clock and not brood.is_mixed
+        ration = max(_LP_SHARE * self.run.remaining, _BATCH_SECONDS) if is_rationed else np.inf
         with self.run.ration(ration, by_clock=True):
             for weight in self._in_time(list(weights)):
                 brood.from_relaxation(weight)
@@ -202,9 +208,8 @@ class IntegerGuide(Guide):
 
     def _branch(self, brood: Brood, requests: list[Request]) -> None:
         """Serve a few requests by branch and bound, where local search cannot move."""
-        with self.run.ration(
-            max(_BATCH_SECONDS, self.run.remaining / 5) if self.goal.by_clock else _MILP_WORK, self.goal.by_clock
-        ):
+        ration = max(_BATCH_SECONDS, _MILP_SHARE * self.run.remaining) if self.goal.by_clock else _MILP_WORK
+        with self.run.ration(ration, self.goal.by_clock):
             for request in self._in_time(requests):
                 brood.from_milp(brood.aim_near(request.parent.X, request.weight), _FIRST_NODES)
 

@@ -5,7 +5,7 @@ import scipy.sparse as sp
 
 from exact.run import Run
 from exact.tolerances import LP_PRIMAL
-from heurmolp.heuristics.integer.chains import LANDINGS, OPERATIONS, Aim, Finds, Model, Walk, descend
+from heurmolp.heuristics.integer.chains import LANDINGS, OPERATIONS, Aim, ChainModel, ChainWalk, Finds, descend
 from heurmolp.interop.pymoo_problem import MOLPProblem, whole_bounds
 
 _OPERATION_WORK = 2e-9  # seconds
@@ -28,7 +28,7 @@ class LocalSearch:
         rows, columns = (
             (M.indptr.astype(np.int64), M.indices.astype(np.int64), M.data) for M in (self.A, self.transposed)
         )
-        self.model = Model._make(
+        self.model = ChainModel._make(
             (*rows, *columns, p.row_lower - noise, p.row_upper + noise, 1 / typical, lower, upper,
              p.integrality.copy(), np.flatnonzero(p.integrality & (lower < upper)), self.C.T.copy())
         )  # fmt: skip
@@ -54,7 +54,7 @@ class LocalSearch:
         cost = own - prices[0]
         cost /= abs(cost).mean() or 1.0
         chain = np.empty(n, np.int64), np.empty(n), np.zeros(n, bool)
-        walk = Walk(
+        walk = ChainWalk(
             x, self.outcome(x), self.A @ x, np.empty(m, np.int64), np.full(m, -1), *chain, np.zeros(4, np.int64)
         )
         feasible = descend(self.model, walk, aim, finds, cost, own - prices[1], budget, seed)

@@ -6,11 +6,12 @@ import scipy.sparse as sp
 from exact.errors import SolverFailure
 from exact.lp.highs import HighsLP, Verdict
 from exact.run import Run
-from exact.tolerances import FEASIBILITY
+from exact.tolerances import MILP_PRIMAL
 from heurmolp.heuristics.integer.chains import Aim
 from heurmolp.interop.pymoo_problem import MOLPProblem, form_of, whole_bounds
 
-_DIVE_ROUNDS = 40
+_DIVE_ROUNDS = 40  # each rounds its share of the fractional variables
+_DOUBT_NOISE, _UPWARD_BIAS = 0.5, 0.25  # vary the order of rounding; opening a plant seldom makes an LP infeasible
 _CALL_WORK = 2e-4  # seconds of overhead in one LP
 
 
@@ -62,12 +63,12 @@ class Relaxation:
             if point is None:
                 break
             values = point[self.integers]
-            loose = np.flatnonzero(abs(values - np.round(values)) > FEASIBILITY / 10)
+            loose = np.flatnonzero(abs(values - np.round(values)) > MILP_PRIMAL)
             if not len(loose):
                 break
-            doubt = (np.ceil(values) - values)[loose] + 0.5 * random.random(len(loose))
+            doubt = (np.ceil(values) - values)[loose] + _DOUBT_NOISE * random.random(len(loose))
             chosen = loose[np.argsort(doubt)[: 1 + len(loose) // rounds_left]]
-            rising = random.random(len(chosen)) < 0.25 + values[chosen] % 1
+            rising = random.random(len(chosen)) < _UPWARD_BIAS + values[chosen] % 1
             for up in (rising, ~rising):
                 low, high = lower.copy(), upper.copy()
                 low[chosen[up]], high[chosen[~up]] = np.ceil(values[chosen[up]]), np.floor(values[chosen[~up]])

@@ -9,25 +9,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from exact.lp.milp.mixed_form import MixedForm
-from exact.lp.milp.solver import TRUSTED_COST
+from exact.lp.milp.solver import SEARCHED_COST, HighsMILP
 from exact.methods.integer.zones.probes import Probe
 from exact.methods.integer.zones.table import RETREAT, SERIAL, UNFINISHED, VISITS, Zones
 
-_SEARCHED_COST = 2.0**38  # beyond this, rounding blunts the bounds of the compiled search
 _WEIGHT_STEPS = 8  # whole weights are this fine
 _OPEN_WEIGHT = 0.02  # for an objective that a zone does not limit, relative to one over its range
 _INSET = 0.25  # of its depth, by which a first probe stays inside a zone, so that a find splits it well
 _ROUGH_DEPTH = 0.005  # in a shallower zone, a rough answer would soon have to be sought again
+_GAP_SHARE = 1 / 8  # of the least depth, that a MILP with a fractional cost may leave open
+# Of the depth wanted, the share that a probe leaves out. The rest is kept for rounding.
+_SKIPPED, _SKIPPED_AT_LEAST_DEPTH = 0.95, 0.5
 
 
 @dataclass
 class Aimer:
     form: MixedForm
     zones: Zones
+    milp: HighsMILP
     ideal: np.ndarray  # proved bounds
     is_fine: bool  # zones hold few points by now
     is_hurried: bool  # a deep zone's first MILP may stop short of its optimum
-    is_searchable: bool  # the compiled search takes the MILPs
 
     def probe(self, zone: int, near: list[np.ndarray]) -> Probe:
         """``near`` holds the points that define the zone."""
@@ -49,14 +51,15 @@ class Aimer:
         else:
             if len(top) == 2 and not is_segment and ((self.is_fine and not is_central) or np.isinf(top).any()):
                 self._turn_to(int(np.isinf(top[0])), probe, top)
-            probe.weights, probe.gap = probe.weights / (probe.weights @ zones.scale), zones.least_depth / 8
+            probe.weights, probe.gap = probe.weights / (probe.weights @ zones.scale), _GAP_SHARE * zones.least_depth
         if self.is_hurried and is_first and depth > _ROUGH_DEPTH:
             probe.gap, probe.is_rough = depth / RETREAT * (probe.weights @ zones.scale), True
         return probe
 
     def _limits(self, top: np.ndarray, wanted: float, inset: float) -> np.ndarray:
-        """Outcomes less deep than ``wanted`` need not be found. The rest of that depth is left for rounding."""
-        limits = top - max(inset, wanted * (0.5 if wanted <= self.zones.least_depth else 0.95)) * self.zones.scale
+        """Outcomes less deep than ``wanted`` need not be found."""
+        skipped = wanted * (_SKIPPED_AT_LEAST_DEPTH if wanted <= self.zones.least_depth else _SKIPPED)
+        limits = top - max(inset, skipped) * self.zones.scale
         return np.where(self.form.is_whole, np.minimum(np.ceil(limits) - 1, top - self.form.step), limits)
 
     def _across(self, top: np.ndarray, near: list[np.ndarray]) -> np.ndarray:
@@ -70,19 +73,22 @@ class Aimer:
         highest = np.minimum(probe.limits, self.zones.ceiling)
         values = np.maximum(abs(highest), abs(self.ideal))
         sizes = np.maximum(abs(self.form.C).max(axis=1), np.where(np.isfinite(values), values, 1))
-        largest, k = _SEARCHED_COST if self.is_searchable else TRUSTED_COST / 2, int(np.isfinite(top).argmax())
+        largest, k = self.milp.largest_exact_cost, int(np.isfinite(top).argmax())
         lead = np.delete(np.maximum(highest - self.ideal, 0), k).sum() + 1  # outweighs all the other objectives
         if self.is_fine and lead * max(sizes[k], 1) < largest:
             self._turn_to(k, probe, top)
             probe.weights = np.where(probe.weights > 0, lead, 1)
             return
         coarsest, size = 1 / probe.weights[np.isfinite(top)].min(), probe.weights @ sizes + 1
-        factor = min(np.clip(largest / size, coarsest, _WEIGHT_STEPS * coarsest), _SEARCHED_COST / size)
+        factor = min(np.clip(largest / size, coarsest, _WEIGHT_STEPS * coarsest), SEARCHED_COST / size)
         probe.weights = np.maximum(np.round(factor * probe.weights), 1)
 
     def _turn_to(self, k: int, probe: Probe, top: np.ndarray) -> None:
-        """HiGHS needs two searches to call a zone empty, and one to confirm a start; so for it, one is let in."""
+        """Seek the best point in objective ``k``.
+
+        HiGHS needs two searches to call a zone empty, and one to confirm a start; so for it, a start is let in.
+        """
         probe.weights = np.eye(len(top))[k]
         wider = np.where(probe.weights > 0, top, probe.limits)
-        if not self.is_searchable and any((self.form.outcomes(x) <= wider).all() for x in probe.starts):
+        if not self.milp.is_searchable and any((self.form.outcomes(x) <= wider).all() for x in probe.starts):
             probe.limits = wider

@@ -7,6 +7,7 @@ from exact.files.text import FilePath
 from exact.methods.integer.zones.search import Search
 
 VERSION = 1
+_SAVING_SHARE = 0.05  # of the time, at most
 
 
 class ZoneCheckpoint:
@@ -36,7 +37,7 @@ class ZoneCheckpoint:
             run, began = self.search.run, self.search.run.seconds
             header = {"model": fingerprint(self.search.form.problem), "counts": dict(run.counts)} | self.frame
             write_packed(self.path, ZONES_FORMAT, VERSION, header | {"search": self.search.state()})
-            self.due = run.seconds + max(INTERVAL, 20 * (run.seconds - began))
+            self.due = run.seconds + max(INTERVAL, (run.seconds - began) / _SAVING_SHARE)
 
     def save_if_due(self) -> None:
         if self.search.run.seconds >= self.due:

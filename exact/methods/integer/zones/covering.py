@@ -19,9 +19,9 @@ def covering_gap(Y: np.ndarray, bounds: np.ndarray, scale: np.ndarray) -> float:
     zones = Zones(np.zeros(q, bool), np.zeros(q), np.full(q, np.inf), 0.0)
     zones.rescale(np.array(scale, float))
     zones.prove(np.c_[np.full((len(bounds), q), np.inf), bounds])
-    for y in (
-        np.array(Y, float)[np.r_[Y.argmin(axis=0), np.random.default_rng(0).permutation(len(Y))]] if len(Y) else []
-    ):
+    # The best points first and then a shuffle, so that those taken are well spread if the zones become too many.
+    order = np.r_[Y.argmin(axis=0), np.random.default_rng(0).permutation(len(Y))] if len(Y) else np.empty(0, int)
+    for y in np.array(Y, float)[order]:
         if len(zones.depths) > _MOST_ZONES:
             break
         zones.replace(*split(zones.rims, zones.depths, y))

@@ -27,7 +27,7 @@ class PointArchive:
     def add(self, x: np.ndarray, is_proved: bool) -> bool:
         """Take a feasible point, unless the known ones cover it. Returns whether it was taken."""
         y, zones = self.form.outcomes(x), self.zones
-        needed = np.where(self.form.is_whole, 0, zones.least_depth / 4 * zones.scale)
+        needed = np.where(self.form.is_whole, 0, zones.least_gain)
         covers, beaten = _compare(self.Y, y, self.form.step + needed)
         if covers >= 0:
             self.is_proved[covers] |= is_proved and bool((self.Y[covers] == y).all())

@@ -21,12 +21,14 @@ from exact.run import Run
 _MEMORY = 0.1  # the weight of the last probe in the share of empty ones
 _FINE = 0.2  # with a greater share, zones hold few points
 _STALE = 1.2  # depths are measured afresh when a range has changed by this factor
-_HARD = 0.03  # seconds of work for each MILP
+_HARD = 0.03  # seconds of work for each MILP, from which on a rough first answer pays
 _WIND_UP = 0.3  # seconds for merging spare points after a stop
-_SPARE_POINTS = 200
+_SPARE_POINTS = 200  # the latest are kept, since each probe looks through them all
 
 
 class Search:
+    """The ``prober`` solves the MILPs, the ``archive`` keeps their points, and ``zones`` keeps their proofs."""
+
     def __init__(self, form: MixedForm, run: Run, tol: float) -> None:
         self.form, self.run, self.prober = form, run, Prober(form, run)
         q, (lower, upper) = len(form.C), self.prober.milp.box()
@@ -103,7 +105,7 @@ class Search:
         may_be_cut_short = self.zones.goal == self.zones.least_depth or self.run.time_limit is not None
         is_hurried = may_be_cut_short and self.prober.work_each > _HARD
         is_fine = self._empty_share > _FINE
-        return Aimer(self.form, self.zones, self.ideal, is_fine, is_hurried, self.prober.milp.is_searchable)
+        return Aimer(self.form, self.zones, self.prober.milp, self.ideal, is_fine, is_hurried)
 
     def _best_spare(self, probe: Probe) -> list[np.ndarray]:
         Y = self._spare_outcomes

@@ -47,8 +47,8 @@ class SegmentArchive:
     def add(self, x: np.ndarray, is_proved: bool) -> bool:
         """Take the chain of a feasible point's assignment, unless the point is covered. Returns whether it did."""
         point, key = np.stack([x, x])[None], x[self.milp.integrality].tobytes()
-        needed = self.zones.least_depth / 4 * self.zones.scale
-        if self.visits[key] >= _MOST_VISITS or not len(undominated(self.form.outcomes(point), self.pieces, needed)[0]):
+        uncovered, _ = undominated(self.form.outcomes(point), self.pieces, self.zones.least_gain)
+        if self.visits[key] >= _MOST_VISITS or not len(uncovered):
             return False
         self.visits[key] += 1
         may_sweep = self.visits[key] <= _SWEEPS and not self.run.stop_status
@@ -134,6 +134,7 @@ class SegmentArchive:
         return NEW_VERTEX * ranges + ROUNDING_RANGE * abs(Y).reshape(-1, 2).max(axis=0)
 
     def _merge(self, ends: np.ndarray) -> None:
+        """Add a chain's pieces. They need twice the margin, so that of two near twins the old one stays."""
         new = self.form.outcomes(ends)
         margin = self._margin(self.pieces if len(self.pieces) else new)
         owners, shares = undominated(new, self.pieces, 2 * margin)

@@ -11,24 +11,35 @@ from exact.jit.compile import lean_kernel, lean_routine
 from exact.tolerances import MIXED_RESOLUTION
 
 _MOST_PAIRS = 30_000_000  # of zones and proofs, beyond which new ranges only stretch the old depths
+_GAIN_SHARE = 0.25  # of the least depth: a smaller gain is a solver's tolerance
+_BLUR_SHARE = 0.1  # of the least depth: room for the rounding of a mixed front's ends
 # In a zone's record: its number, and how many of its MILPs were cut short, were of no use, and were asked at all.
 SERIAL, UNFINISHED, STALLS, VISITS = range(4)
 RETREAT = 8.0  # by this factor a zone loses urgency after an unfinished MILP, and precision after a useless one
 
 
 class Zones:
-    """Each MILP leaves a proof ``(limits, weights, level)``: no outcome ``y <= limits`` has ``weights @ y < level``."""
+    """Each MILP leaves a proof ``(limits, weights, level)``: no outcome ``y <= limits`` has ``weights @ y < level``.
+
+    By objective, ``grain`` is 1 if it is whole and else 0, ``step`` is the least difference that is sought, and no
+    outcome is above ``ceiling``. The search goes on until every depth is at most ``tol``, a little below its ``goal``.
+    """
 
     def __init__(self, is_whole: np.ndarray, step: np.ndarray, ceiling: np.ndarray, tol: float) -> None:
         q = len(step)
         self.grain, self.step, self.ceiling = is_whole * 1.0, step, ceiling
         self.least_depth = 0.0 if is_whole.all() else MIXED_RESOLUTION
         self.goal, self.scale = max(tol, self.least_depth), np.ones(q)
-        self.tol = self.goal - self.least_depth / 10  # leaves room for the rounding of a mixed front's ends
+        self.tol = self.goal - _BLUR_SHARE * self.least_depth
         self.rims, self.depths = np.full((1, 2, q), np.inf), np.full(1, np.inf)
         self.records = np.zeros((1, 4), np.int64)
         self._serial = 1
         self._proofs, self._count = np.empty((64, 2 * q + 1)), 0
+
+    @property
+    def least_gain(self) -> np.ndarray:
+        """By how much an outcome must beat the known ones in a fractional objective to be worth keeping."""
+        return _GAIN_SHARE * self.least_depth * self.scale
 
     @property
     def proofs(self) -> np.ndarray:

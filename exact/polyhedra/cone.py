@@ -75,6 +75,16 @@ class Cone:
         self.graph.stack[: len(doubtful)] = doubtful
         self.graph.used[OPEN] = len(doubtful)
 
+    def take_scores(self, other: "Cone") -> None:
+        """Lower each generator's score to that of its twin in ``other``, plus the rounding between the two."""
+        own, theirs = self.generators, other.generators
+        key = np.sqrt(2.0 + np.arange(own.shape[1]))  # tells generators apart by one number
+        order = np.argsort(theirs @ key)
+        keys = (theirs @ key)[order]
+        twins = order[np.searchsorted((keys[1:] + keys[:-1]) / 2, own @ key)]
+        apart = abs(own - theirs[twins]).sum(axis=1)
+        self.scores = np.minimum(self.scores, np.where(apart <= ON_PLANE, other.scores[twins] + apart, np.inf))
+
     def cut(self, normal: np.ndarray, violator: int | None = None) -> bool:
         """Add ``normal @ z >= 0`` if it cuts anything off. Naming a violating generator saves a search."""
         if violator is None:

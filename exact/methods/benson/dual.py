@@ -14,6 +14,7 @@ from exact.lp.portfolio.jobs import Query
 from exact.methods.benson.frame import passes
 from exact.methods.benson.inner import InnerApproximation
 from exact.methods.benson.sandwich import sandwich
+from exact.methods.benson.slabs import refine_in_slabs
 from exact.methods.benson.sweep import sweep
 from exact.model import MOLP
 from exact.run import Run
@@ -86,4 +87,6 @@ def _refine(inner: InnerApproximation, portfolio: Portfolio, tol: float, sweeps:
         if tol == 0 and run.remaining > 10 * _DASH and inner.refine(oracle, tol, most_work=_DASH):
             return
         for level in passes(tol):
+            if (sides := oracle.sides) is not None:
+                refine_in_slabs(inner, portfolio, level, sides)
             inner.refine(oracle, level)

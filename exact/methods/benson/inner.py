@@ -1,5 +1,6 @@
 """An inner approximation of the upper image, grown until LPs confirm all its facets."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from exact.lp.simplex.simplex_oracle import SimplexOracle, slices
 from exact.lp.simplex.tableau import OPTIMAL
 from exact.methods.benson.frame import Frame
 from exact.methods.benson.preimages import Chain, Preimages, Trail
-from exact.methods.benson.settling import NO_ROOM, settle_facets
+from exact.methods.benson.settling import EVERYWHERE, NO_ROOM, Slab, settle_facets
 from exact.outcomes.certificate import least_values, proof_work
 from exact.polyhedra.hull import UpperHull
 from exact.run import Run
@@ -48,6 +49,12 @@ class InnerApproximation(Frame):
     def ranges(self) -> np.ndarray:
         halfspaces = self.hull.halfspaces
         return self.ranges_of(halfspaces[halfspaces[:, -1] < 0, :-1])
+
+    def new_below(self, normals: np.ndarray) -> np.ndarray:
+        """For each of these weights, the sum on the form's objectives below which an outcome is beyond the hull."""
+        halfspaces = self.hull.halfspaces
+        least = (normals @ halfspaces[halfspaces[:, -1] < 0, :-1].T).min(axis=1)
+        return least - NEW_VERTEX + normals @ (self.origin / self.unit)
 
     def add_points(self, X: np.ndarray) -> None:
         for x, outcome in zip(X, self.outcomes(X), strict=True):
@@ -102,7 +109,31 @@ class InnerApproximation(Frame):
         if np.isfinite(gap := float(doubts.max())):
             self.gap, self._margins = gap, gap * ranges + NEW_VERTEX * np.maximum(ranges, 1)
 
-    def refine(self, oracle: SimplexOracle, tol: float, most_work: float = np.inf) -> bool:
+    def open_normals(self, tol: float) -> np.ndarray:
+        """Of the facets that are not yet proved within ``tol``."""
+        normals, doubts = self.doubts(self.ranges)
+        return normals[doubts > tol]
+
+    def branch(self, run: Run) -> "InnerApproximation":
+        """A copy for another thread, which holds only the preimages that it adds."""
+        branch = copy.copy(self)
+        branch.hull, branch.run = copy.deepcopy(self.hull), run
+        branch.preimages, branch._numbers = Preimages(self.form), []
+        return branch
+
+    def join(self, branches: list["InnerApproximation"]) -> None:
+        """Take in the points and the scores of branches that were all made of the present hull."""
+        known, self.hull = len(self.hull.halfspaces), branches[0].hull
+        for branch in branches:
+            numbers = np.array(branch._numbers, int)
+            if branch.hull is not self.hull:
+                numbers = numbers[self.hull.cut_in_turn(branch.hull.halfspaces[known:])]
+                self.hull.take_scores(branch.hull)
+            self._numbers += np.where(numbers < 0, -1, numbers + len(self.preimages)).tolist()
+            for chain in branch.preimages.chains:
+                self.preimages.extend(chain)
+
+    def refine(self, oracle: SimplexOracle, tol: float, most_work: float = np.inf, slab: Slab = EVERYWHERE) -> bool:
         """Grow the hull until no outcome lies more than ``tol`` beyond any facet. False if the work ran out first."""
         ranges, hull, limit = self.ranges, self.hull, oracle.run.work + most_work
         spans = hull.generators[:, :-1] @ ranges
@@ -113,18 +144,19 @@ class InnerApproximation(Frame):
             if oracle.run.work > limit:
                 return False
             self.run.check()
-            if not (oracle.ready and self._settle_many(oracle, ranges, tol, work)):
+            if not (oracle.ready and self._settle_many(oracle, ranges, tol, slab, work)):
                 self._settle_one(oracle, ranges, tol)
             ranges = self.ranges
             self.run.report(len(self.preimages), self.gap, f"{len(hull) - 1:,} facets")
         self.note_gap(ranges, self.doubts(ranges)[1])
         return True
 
-    def _settle_many(self, oracle: SimplexOracle, ranges: np.ndarray, tol: float, work: int) -> bool:
+    def _settle_many(self, oracle: SimplexOracle, ranges: np.ndarray, tol: float, slab: Slab, work: int) -> bool:
         """False if the next facet needs more care than the compiled code takes."""
         trail = Trail.for_work(len(self.form.lower), work)
-        frame = np.array([self.origin, self.unit, ranges, self.tie_weights])
-        solved, outcome = settle_facets(oracle.tableau, oracle.pricing, self.hull.graph, frame, tol, trail, work)
+        frame = np.array(np.broadcast_arrays(self.origin, self.unit, ranges, self.tie_weights, slab.across))
+        limits = np.array([tol, slab.low, slab.high])
+        solved, outcome = settle_facets(oracle.tableau, oracle.pricing, self.hull.graph, frame, limits, trail, work)
         self._numbers += range(len(self.preimages), len(self.preimages) + trail.count[0])
         self.preimages.extend(trail.chain())
         self.run.counts["lp_solves"] += solved

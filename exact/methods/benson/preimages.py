@@ -89,7 +89,7 @@ class Preimages:
 
     def __init__(self, form: StandardForm) -> None:
         self.form = form
-        self._chains: list[Chain] = []
+        self.chains: list[Chain] = []
         self._firsts = [0]
 
     def __len__(self) -> int:
@@ -101,7 +101,7 @@ class Preimages:
 
     def extend(self, chain: Chain) -> None:
         if len(chain.starts) > 1:
-            self._chains.append(chain)
+            self.chains.append(chain)
             self._firsts.append(len(self) + len(chain.starts) - 1)
 
     def points(self, numbers: np.ndarray) -> np.ndarray:
@@ -109,7 +109,7 @@ class Preimages:
         cuts = np.searchsorted(numbers[order], self._firsts)
         for index in np.flatnonzero(np.diff(cuts)):
             rows = order[cuts[index] : cuts[index + 1]]
-            _replay(*self._chains[index], numbers[rows] - self._firsts[index], rows, X)
+            _replay(*self.chains[index], numbers[rows] - self._firsts[index], rows, X)
         return np.clip(X, self.form.lower, self.form.upper, out=X)
 
     def in_user_terms(self, numbers: np.ndarray) -> np.ndarray:

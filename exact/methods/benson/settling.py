@@ -1,5 +1,7 @@
 """The compiled loop that confirms a hull's open facets, or cuts them off."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from exact.jit.compile import kernel, lean_routine
@@ -10,16 +12,27 @@ from exact.methods.benson.preimages import Trail, has_room, record
 from exact.polyhedra.graph import WANT_LINKS, WANT_TIGHT, Graph, close_top, cut, next_open
 from exact.tolerances import NEW_VERTEX, ON_PLANE
 
-ORIGIN, UNIT, RANGES, TIE_WEIGHTS = range(4)  # the rows of ``frame``
+ORIGIN, UNIT, RANGES, TIE_WEIGHTS, ACROSS = range(5)  # the rows of ``frame``
 NO_ROOM = -1  # an outcome beside the simplex's: the graph must grow
 
 
+class Slab(NamedTuple):
+    """The facets with ``low <= normal @ across < high``."""
+
+    across: np.ndarray | float = 0.0
+    low: float = -np.inf
+    high: float = np.inf
+
+
+EVERYWHERE = Slab()
+
+
 @lean_routine
-def _allowance(facet: np.ndarray, frame: np.ndarray, tol: float) -> float:
-    span = 0.0
-    for k in range(frame.shape[1]):
-        span += facet[k] * frame[RANGES, k]
-    return max(tol * span, NEW_VERTEX * max(span, 1.0))
+def _along(facet: np.ndarray, direction: np.ndarray) -> float:
+    total = 0.0
+    for k in range(len(direction)):
+        total += facet[k] * direction[k]
+    return total
 
 
 @lean_routine
@@ -36,9 +49,13 @@ def _excess(t: Tableau, facet: np.ndarray, frame: np.ndarray, point: np.ndarray)
 
 @kernel
 def settle_facets(
-    t: Tableau, pricing: Pricing, graph: Graph, frame: np.ndarray, tol: float, trail: Trail, work: int
+    t: Tableau, pricing: Pricing, graph: Graph, frame: np.ndarray, limits: np.ndarray, trail: Trail, work: int
 ) -> tuple[int, int]:
-    """Returns the number of LPs solved, and OPTIMAL unless it stopped at a facet that it could not settle."""
+    """Returns the number of LPs solved, and OPTIMAL unless it stopped at a facet that it could not settle.
+
+    ``limits`` holds the tolerance, and the two ends of the slab outside which facets are passed over.
+    """
+    tol, low, high = limits[0], limits[1], limits[2]
     q, solved = frame.shape[1], 0
     weights, point = np.empty(q), np.empty(q + 1)
     point[q] = -1
@@ -47,7 +64,11 @@ def settle_facets(
         if index < 0:
             break
         facet = graph.coordinates[index]
-        excess, allowance = np.inf, _allowance(facet, frame, tol)
+        if not low <= _along(facet, frame[ACROSS]) < high:
+            close_top(graph, graph.score[index])
+            continue
+        span = _along(facet, frame[RANGES])
+        excess, allowance = np.inf, max(tol * span, NEW_VERTEX * max(span, 1.0))
         for k in range(q):
             weights[k] = facet[k] / frame[UNIT, k]
         for phase in range(2):

@@ -3,6 +3,8 @@ import pytest
 from scipy.optimize import linprog
 
 import heurmolp as hm
+from exact.methods.benson import dual, sandwich, slabs
+from exact.methods.benson.inner import InnerApproximation
 from exact.run import Run
 from heurmolp import methods
 from tests import brute
@@ -50,6 +52,28 @@ def test_units_do_not_matter(seed, method):
     front = hm.solve(other, method)
     assert front.status == "complete"
     assert brute.same_rows(front.F / objectives, hm.solve(p, method).F)
+
+
+@pytest.mark.parametrize("lanes", [2, 3])
+@pytest.mark.parametrize(("family", "q", "size"), [("dense", 3, 25), ("assignment", 3, 12), ("dense", 4, 18)])
+def test_slabs_give_the_front_of_one_lane(family, q, size, lanes, monkeypatch):
+    p = hm.generate(family, q, rows=size, columns=size, seed=lanes)
+    alone, joins, join = hm.solve(p, "benson"), [], InnerApproximation.join
+    monkeypatch.setattr(dual, "_DASH", 0)
+    monkeypatch.setattr(slabs, "_LEAST_OPEN", 2)
+    monkeypatch.setattr(InnerApproximation, "join", lambda inner, branches: joins.append(join(inner, branches)))
+    shared = hm.solve(p, "benson", workers=lanes)
+    assert joins and shared.status == "complete" and len(shared.facets) == len(alone.facets)
+    assert brute.same_rows(shared.F, alone.F) and np.allclose(p.evaluate(shared.X), shared.F)
+    if lanes == 2:
+        assert np.array_equal(hm.solve(p, "benson", workers=1).X, shared.X)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_batches_of_lps_alone_give_the_whole_front(seed, monkeypatch):
+    p = brute.small_problem(seed, bounded=seed % 2 == 0)
+    monkeypatch.setattr(sandwich, "_LP_WORK", -1.0)
+    assert_is_image(hm.solve(p, "benson-dual"), p, brute.upper_image(p))
 
 
 @every_method

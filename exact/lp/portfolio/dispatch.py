@@ -91,7 +91,7 @@ class Portfolio:
         else:
             seconds, parts = len(queries) * price, [np.array([turn]) for turn in range(len(queries))]
             starts = [self._interior_start(queries[index]) if way is Way.BARRIER else None for index in order]
-        asked = [Query(queries[index].weights, start) for index, start in zip(order, starts, strict=True)]
+        asked = [queries[index]._replace(start=start) for index, start in zip(order, starts, strict=True)]
         nearer = 2 * from_start < from_last
         jobs = [self._job(way, cold, [asked[turn] for turn in part], nearer[part]) for part in parts]
 
@@ -184,5 +184,5 @@ class _Remembering(NamedTuple):
         if answer.verdict is Verdict.OPTIMAL and self.oracle.ready:
             if portfolio.starts.bases:
                 portfolio.prices.add(Way.PIVOTS, self.oracle.run.work - work, _BETWEEN_EXTREMES)
-            portfolio.starts.add([Start(weights, self.oracle.sides)])
+            portfolio.starts.add([Start(weights, self.oracle.sides, outcome=answer.y)])
         return answer

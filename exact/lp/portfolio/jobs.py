@@ -28,6 +28,7 @@ class Start(NamedTuple):
     weights: np.ndarray
     sides: np.ndarray | None = None
     iterate: Iterate | None = None
+    outcome: np.ndarray | None = None  # of a basis
 
     def plain(self) -> dict[str, Any]:
         """Of arrays alone, for a checkpoint."""
@@ -35,7 +36,7 @@ class Start(NamedTuple):
 
     @classmethod
     def from_plain(cls, plain: dict[str, Any]) -> "Start":
-        return cls(plain["weights"], plain["sides"], plain["iterate"] and Iterate(**plain["iterate"]))
+        return cls(**plain | {"iterate": plain["iterate"] and Iterate(**plain["iterate"])})
 
 
 class Query(NamedTuple):
@@ -43,6 +44,7 @@ class Query(NamedTuple):
 
     weights: np.ndarray
     start: Start | None = None
+    known: float = np.inf  # an optimum that is not below this is wanted only as a bound, and need not be efficient
 
 
 class Job(NamedTuple):

@@ -113,7 +113,7 @@ class Lane:
         """What one way cannot settle, rays and infeasibility included, goes on to the next."""
         weights, oracle = query.weights, self.oracle
         tie_weights = None if weights.all() else job.tie_weights
-        if job.way is Way.PIVOTS and (answer := oracle.pivot_to(weights, tie_weights, job.patience)):
+        if job.way is Way.PIVOTS and (answer := oracle.pivot_to(weights, tie_weights, job.patience, query.known)):
             return answer, self._basis(weights, answer), Way.PIVOTS
         if job.cold is Way.BARRIER and (found := self._by_barrier(query, tie_weights)):
             return *found, job.cold
@@ -128,7 +128,7 @@ class Lane:
 
     def _basis(self, weights: np.ndarray, answer: Answer) -> Start | None:
         sides = self.oracle.sides if answer.verdict is Verdict.OPTIMAL else None
-        return None if sides is None else Start(weights, sides)
+        return None if sides is None else Start(weights, sides, outcome=answer.y)
 
     def _by_barrier(self, query: Query, tie_weights: np.ndarray | None) -> tuple[Answer, Start] | None:
         model, weights = self.model, query.weights

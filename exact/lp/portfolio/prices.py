@@ -1,5 +1,6 @@
 """What each way of solving an LP costs on one model: guessed from its shape at first, and then as measured."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ class Prices:
 
     def cold(self, ways: tuple[Way, ...] | None = None) -> tuple[Way, float]:
         """The cheapest way that needs no basis, and its price."""
-        prices = {way: self._price(way, guess) for way, guess in self._guesses().items() if not ways or way in ways}
+        prices = {way: self._price(way, guess) for way, guess in self._guesses.items() if not ways or way in ways}
         return min(prices.items(), key=lambda item: item[1])
 
     def to_a_basis(self) -> tuple[Way, float]:
@@ -42,7 +43,9 @@ class Prices:
         """
         if Way.PIVOTS in self.measured:
             return self._price(Way.PIVOTS, 0.0) * distance
-        return _PIVOTS_GUESS * self.cold((Way.SIMPLEX,))[1] * max(distance, spacing / 2)
+        # A simplex that was slow from cold must not keep pivots from ever being tried.
+        simplex = min(self.cold((Way.SIMPLEX,))[1], self._guesses[Way.SIMPLEX])
+        return _PIVOTS_GUESS * simplex * max(distance, spacing / 2)
 
     def learn(self, way: Way, solved: list[Solved], distances: list[float | None]) -> None:
         """A way is charged for what it had to hand on. An LP with no distance had no basis to pivot from."""
@@ -78,6 +81,7 @@ class Prices:
     def _simplex_guess(self) -> float:
         return _CALL + self.model.form.A.shape[0] * self.model.pivot_work
 
+    @cached_property
     def _guesses(self) -> dict[Way, float]:
         if self.is_cheap:
             return {Way.SIMPLEX: self._simplex_guess()}

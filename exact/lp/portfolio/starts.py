@@ -5,6 +5,7 @@ import numpy as np
 from exact.jit.bundles import entries_in
 from exact.lp.barrier.method import mixture
 from exact.lp.portfolio.jobs import Start
+from exact.tolerances import NEW_VERTEX
 
 _MOST_STARTS = 500
 _MEMORY = 4e8  # bytes
@@ -32,10 +33,13 @@ class Starts:
         self.interior = _newest(self.interior + [end for end in ends if end.iterate is not None])
 
     def nearest_bases(self, places: np.ndarray, unit: np.ndarray) -> list[Start | None]:
+        """For each of these weights, the nearest of the bases whose outcomes are best under them."""
         if not self.bases:
             return [None] * len(places)
         known = normalised(np.array([start.weights for start in self.bases]), unit)
-        nearest = ((known * known).sum(axis=1) - 2 * places @ known.T).argmin(axis=1)
+        values = (places / unit) @ np.array([start.outcome for start in self.bases]).T
+        is_best = values <= values.min(axis=1, keepdims=True) + NEW_VERTEX
+        nearest = np.where(is_best, (known * known).sum(axis=1) - 2 * places @ known.T, np.inf).argmin(axis=1)
         return [self.bases[index] for index in nearest]
 
     def between(self, weights: np.ndarray, unit: np.ndarray) -> Start | None:

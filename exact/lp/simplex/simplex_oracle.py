@@ -38,6 +38,7 @@ SLICE = 20_000_000  # work between looks at the clock and at Ctrl-C
 _FIRST_SLICE = 300_000
 _MOST_FAILED_LOADS = 5
 _LONG_REACH = 1e3  # in typical costs; up to this, a reduced cost within its tolerance is worth too little to matter
+_TOO_WIDE_TO_TILT = 8  # columns a row; among so many tiny costs the dual simplex crawls, and our pivots do not
 _WIDE, _LEAST_SIFTED, _SIFTED_PER_ROW = 20, 5000, 8  # sift 8 columns a row where there are over 20
 
 
@@ -83,14 +84,19 @@ class SimplexOracle:
     def minimize(self, weights: np.ndarray, tie_weights: np.ndarray | None = None) -> Answer:
         return self.pivot_to(weights, tie_weights) or self.fall_back(weights, tie_weights)
 
-    def pivot_to(self, weights: np.ndarray, tie_weights: np.ndarray | None, work: float = np.inf) -> Answer | None:
-        """``None`` if there is no sound basis, or the pivots stall or take more than so many seconds of work."""
+    def pivot_to(
+        self, weights: np.ndarray, tie_weights: np.ndarray | None, work: float = np.inf, known: float = np.inf
+    ) -> Answer | None:
+        """``None`` if there is no sound basis, or the pivots stall or take more than so many seconds of work.
+
+        Ties are broken only at an optimum below ``known``.
+        """
         self.run.check()
         if not self.ready:
             return None
         limit = self.run.work + work
         outcome = self._optimise(weights, limit, among_ties=False)
-        if outcome == OPTIMAL and tie_weights is not None:
+        if outcome == OPTIMAL and tie_weights is not None and self._is_below(weights, known):
             pricing.freeze_ties(self.tableau, self.pricing, weights)
             if self._optimise(tie_weights, limit, among_ties=True) not in (OPTIMAL, UNBOUNDED):
                 return None
@@ -118,7 +124,8 @@ class SimplexOracle:
         if not self._highs_has_basis:
             highs.lp.forget()
         self._highs_has_basis = True
-        is_tilted = tie_weights is not None and not weights.all()
+        has_ties, (m, n) = tie_weights is not None and not weights.all(), self.form.A.shape
+        is_tilted = has_ties and (afresh != "simplex" or n < _TOO_WIDE_TO_TILT * m)
         first = tilted(weights, tie_weights, WEIGHT_FLOOR) if tie_weights is not None and is_tilted else weights
         verdict = highs.solve(first, afresh)
         basic = highs.lp.basic_variables() if verdict is Verdict.OPTIMAL else None
@@ -130,7 +137,7 @@ class SimplexOracle:
                 return answer
             self.ready = False
             self._failed_loads += 1
-        return highs.answer(highs.solve(weights) if is_tilted else verdict, weights)
+        return highs.minimize(weights, tie_weights) if has_ties else highs.answer(verdict, weights)
 
     def settle_accounts(self, outcome: int = OPTIMAL) -> None:
         """After a kernel has used the tableau: move its counts to the run, and drop a basis that is in doubt."""
@@ -140,6 +147,9 @@ class SimplexOracle:
         self.run.counts["pivots"] += int(tally[PIVOTS])
         self.run.work += tally[WORK] * 1e-9
         tally[PIVOTS] = tally[WORK] = 0
+
+    def _is_below(self, weights: np.ndarray, level: float) -> bool:
+        return level == np.inf or weights @ (self.form.C @ self.point) < level
 
     def _optimise(self, weights: np.ndarray, work_limit: float, among_ties: bool) -> int:
         stall = self.run.counts["pivots"] + 10 * len(self.tableau.x) + 1000

@@ -4,11 +4,14 @@ The bounds prove most facets without an LP of their own (Rennen, van Dam and den
 LP takes longer than choosing it.
 """
 
+from itertools import repeat
+
 import numpy as np
 
 from exact.lp.highs import Verdict
+from exact.lp.oracle import Answer
 from exact.lp.portfolio.dispatch import Portfolio
-from exact.lp.portfolio.jobs import Query, Solved
+from exact.lp.portfolio.jobs import Query
 from exact.methods.benson.inner import InnerApproximation
 from exact.outcomes.targets import next_batch
 from exact.tolerances import NEW_VERTEX
@@ -35,18 +38,22 @@ def sandwich(inner: InnerApproximation, portfolio: Portfolio, tol: float, needs_
             return
         run.check()
         asked.append(targets)
-        batch = list(filter(None, portfolio.solve([Query(weights / inner.unit) for weights in targets], needs_basis)))
-        for one in batch:
-            _take(inner, one)
-        lp_work = sum(one.work for one in batch) / len(batch) if batch else lp_work
+        queries = list(map(Query, targets / inner.unit, repeat(None), inner.new_below(targets)))
+        batch = portfolio.solve(queries, needs_basis)
+        for query, solved in zip(queries, batch, strict=True):
+            if solved and solved.answer:  # an LP that failed is left to the passes that follow
+                _take(inner, query, solved.answer)
+        works = [solved.work for solved in batch if solved]
+        lp_work = sum(works) / len(works) if works else lp_work
 
 
-def _take(inner: InnerApproximation, solved: Solved) -> None:
-    """An LP that failed is left to the passes that follow."""
-    answer = solved.answer
-    if answer and answer.verdict is Verdict.OPTIMAL:
-        inner.add_answer(solved.weights, answer)
-    elif answer and answer.verdict is Verdict.UNBOUNDED:
-        ray, weights = answer.y / inner.unit, solved.weights * inner.unit
-        if weights @ ray < -NEW_VERTEX * abs(ray).max():
+def _take(inner: InnerApproximation, query: Query, answer: Answer) -> None:
+    if answer.verdict is Verdict.UNBOUNDED:
+        ray = answer.y / inner.unit
+        if (query.weights * inner.unit) @ ray < -NEW_VERTEX * abs(ray).max():
             inner.add_ray(ray)
+    elif answer.verdict is Verdict.OPTIMAL:
+        if query.weights.all() or query.weights @ answer.y < query.known:
+            inner.add_answer(query.weights, answer)
+        else:
+            inner.add_bounds(answer.bound(query.weights)[None])

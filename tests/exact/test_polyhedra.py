@@ -9,7 +9,7 @@ from scipy.spatial import ConvexHull
 import heurmolp as hm
 from exact.polyhedra.cone import extreme_rays
 from tests import brute
-from tests.corpus import CORPUS, needs_corpus
+from tests.corpus import CORPUS, corpus_cases
 
 
 def facets_of(points):
@@ -37,8 +37,17 @@ def test_random_points_against_qhull(d, count):
     assert brute.same_rows(facets_of(points), equations[:, :-1] / equations[:, -1:])
 
 
-@needs_corpus
-@pytest.mark.parametrize("name", ["10-12-844-a", "10-12-857-a", "10-12-853-a", "21-22-87-b", "22-22-88-a"])
+@pytest.mark.parametrize(("q", "ones"), [(10, 3), (20, 2)])
+def test_a_degenerate_front_of_many_objectives(q, ones):
+    """The hypersimplex: its vertices are the vectors of so many ones, and none dominates another."""
+    front = hm.solve(hm.MOLP(np.eye(q), A_eq=np.ones((1, q)), b_eq=[ones], bounds=(0, 1)), "benson")
+    assert front.status == "complete"
+    assert brute.same_rows(
+        front.F, [np.isin(np.arange(q), one) * 1.0 for one in itertools.combinations(range(q), ones)]
+    )
+
+
+@corpus_cases("name", ["10-12-844-a", "10-12-857-a", "10-12-853-a", "21-22-87-b", "22-22-88-a"])
 def test_published_entropy_vertices(name):
     front = hm.solve(hm.read(CORPUS / "entropy" / f"{name}.vlp"), "benson")
     assert front.status == "complete"

@@ -5,7 +5,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 import heurmolp as hm
 from heurmolp.examples import EXAMPLES
 from heurmolp.generators import FAMILIES
-from tests.corpus import CORPUS, needs_corpus
+from tests.corpus import CORPUS, corpus_cases
 
 
 def optimum(p, cost):
@@ -34,8 +34,7 @@ def test_published_ideal_points(name, expected):
     np.testing.assert_allclose(ideal(hm.read(f"example:{name}")), expected, rtol=1e-4)
 
 
-@needs_corpus
-@pytest.mark.parametrize("name", [name for name in EXAMPLES if name not in ("planning", "storage")])
+@corpus_cases("name", [name for name in EXAMPLES if name not in ("planning", "storage")])
 def test_examples_match_outside_copies(name):
     p, other = hm.example(name), hm.read(CORPUS / "papers" / f"{name}.vlp")
     X = np.random.default_rng(0).normal(3, 10, (500, p.n_variables))
@@ -73,8 +72,7 @@ def test_large_packing_has_five_entries_a_column():
     assert set(np.bincount(p.A.indices)) == {5}
 
 
-@needs_corpus
-@pytest.mark.parametrize("file", ["generated/zonotope-2-2.vlp", "generated/zonotope-4-0.vlp", "bensolve/ex10.vlp"])
+@corpus_cases("file", ["generated/zonotope-2-2.vlp", "generated/zonotope-4-0.vlp", "bensolve/ex10.vlp"])
 def test_whole_lattices_are_the_published_zonotopes(file):
     p = hm.read(CORPUS / file)
     np.testing.assert_array_equal(hm.generate("zonotope", p.n_objectives, columns=p.n_variables).C, p.C)

@@ -4,7 +4,7 @@ import pytest
 import heurmolp as hm
 from heurmolp.cli import main
 from tests import brute
-from tests.corpus import CORPUS, needs_corpus
+from tests.corpus import CORPUS, corpus_cases
 
 A, B = np.array([[2.0, 1, 1], [1, 3, 1]]), np.array([6.0, 6])
 
@@ -75,7 +75,13 @@ def test_bad_files(name, text, words, tmp_path):
         hm.load_front(tmp_path / name)
 
 
-@needs_corpus
-@pytest.mark.parametrize("name", ["ex01", "ex05", "ex06", "ex08", "ex11"])
+@pytest.mark.parametrize(("middle", "failures"), [("1 2.4 1.2\n", []), ("", ["complete"])])
+def test_a_typed_in_result_is_verified(tmp_path, middle, failures):
+    (tmp_path / "a_img_p.sol").write_text(f"1 0 6\n0 1 0\n{middle}0 0 1\n1 6 0\n")
+    report = hm.verify(hm.load_front(tmp_path / "a_img_p.sol"), hm.MOLP(np.eye(2), -A[:, :2], -B))
+    assert set(report.failures) - {"facets", "all facets"} == set(failures)
+
+
+@corpus_cases("name", ["ex01", "ex05", "ex06", "ex08", "ex11"])
 def test_published_results_verify(name):
     assert hm.verify(hm.load_front(CORPUS / f"bensolve/{name}_img_p.sol"), hm.read(CORPUS / f"bensolve/{name}.vlp"))

@@ -8,7 +8,7 @@ from exact.methods.benson.inner import InnerApproximation
 from exact.run import Run
 from heurmolp import methods
 from tests import brute
-from tests.corpus import CORPUS, needs_corpus
+from tests.corpus import CORPUS, corpus_cases, hard_models, needs_corpus
 from tests.vector_problems import KINDS, assert_is_image, case, problem, rescaled
 
 METHODS = ["benson", "benson-dual", "benson-primal"]
@@ -92,8 +92,14 @@ def test_single_objective(method):
     assert front.status == "complete" and front.F.tolist() == [[8]]
 
 
-@needs_corpus
-@pytest.mark.parametrize(
+@hard_models()
+def test_hard_models_pass_the_audit(make):
+    p = make()
+    front = hm.solve(p, "benson")
+    assert front.status == "complete" and hm.verify(front, p)
+
+
+@corpus_cases(
     ("name", "count"),
     [("assignment-3-30", 330), ("assignment-4-12", 256), ("dense-3-60x60", 953), ("dense-6-12x12", 81)],
 )
@@ -101,9 +107,8 @@ def test_counts_agree_with_bensolve(name, count):
     assert len(hm.solve(hm.read(CORPUS / "generated" / f"{name}.vlp"), "benson")) == count
 
 
-@needs_corpus
 @every_method
-@pytest.mark.parametrize("name", ["ex01", "ex05", "ex06", "ex08", "ex10", "ex11"])
+@corpus_cases("name", ["ex01", "ex05", "ex06", "ex08", "ex10", "ex11"])
 def test_bensolve_examples(name, method):
     listed = np.loadtxt(CORPUS / "bensolve" / f"{name}_img_p.sol")
     vertices, rays = listed[listed[:, 0] == 1, 1:], listed[listed[:, 0] == 0, 1:]

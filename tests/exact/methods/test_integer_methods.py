@@ -35,6 +35,12 @@ def test_large_values_with_highs_alone(monkeypatch, method):
     assert front.status == "complete" and as_rows(front.F) == nondominated(p)
 
 
+@exact_methods
+def test_knapsack_of_five_objectives(method):
+    p = hm.generate("knapsack", 5, columns=8)
+    assert as_rows(hm.solve(p, method).F) == nondominated(p)
+
+
 @needs_corpus
 @exact_methods
 def test_published_knapsack(method):

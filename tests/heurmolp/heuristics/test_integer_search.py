@@ -10,7 +10,7 @@ from pymoo.optimize import minimize
 from scipy.optimize import linprog
 
 import heurmolp as hm
-from tests.corpus import CORPUS, needs_corpus
+from tests.corpus import CORPUS, corpus_cases
 from tests.integer_problems import as_rows, feasible_points, nondominated, small_integer_problem
 
 GUIDED = ("nsga2", "moppa")
@@ -87,8 +87,14 @@ def test_a_mixed_front_matches_the_lps_of_every_integer_part(method):
         assert front.F[front.F[:, 1] <= limit, 0].min() <= least + 0.01 * spans[0]
 
 
-@needs_corpus
-@pytest.mark.parametrize("name", ["knapsack-2-100", "knapsack-4-20"])
+@pytest.mark.parametrize("objectives", [2, 4])
+def test_knapsack_fronts_are_nearly_covered(objectives):
+    p = hm.generate("knapsack", objectives, columns=12)
+    front = hm.solve(p, "moppa", size=200, seed=2, generations=2)
+    assert hm.score(front, p, np.array(nondominated(p)))["hv_ratio"] > 0.995
+
+
+@corpus_cases("name", ["knapsack-2-100", "knapsack-4-20"])
 def test_published_knapsack_fronts(name):
     p, published = hm.read(CORPUS / "integer" / f"{name}.mop"), CORPUS / "integer" / f"{name}.csv"
     front = hm.solve(p, "moppa", size=200, seed=2, generations=2)

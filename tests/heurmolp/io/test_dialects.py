@@ -132,3 +132,26 @@ def test_the_quick_way_to_split_a_line_gives_the_same_words(monkeypatch, gurobi)
     quick = lp_tokens.Tokens(text, gurobi=gurobi).words
     monkeypatch.setattr(lp_tokens, "_SPACED", re.compile("(?!)"))
     assert lp_tokens.Tokens(text, gurobi=gurobi).words == quick
+
+
+@pytest.mark.parametrize(
+    ("banner", "constant", "bounds"), [(GUROBI, "4 Constant0", "Bounds\n Constant0 = 1\n"), (CPLEX, "4", "")]
+)
+def test_several_objectives_in_each_solvers_lp(saved, banner, constant, bounds):
+    objectives = (
+        f" gain: Priority=3 Weight=1 AbsTol=0.5 RelTol=0\n  5 a + b + {constant}\n"
+        " loss: Priority=1 Weight=-2 AbsTol=0 RelTol=0.25\n  a - 6 b\n"
+    )
+    rest = f"Subject To\n cap: a + b <= 9\n{bounds}Generals\n b\nEnd\n"
+    p = hm.read(saved(f"{banner}Maximize multi-objectives\n{objectives}{rest}"))
+    assert (p.sense, p.C.tolist(), p.offset.tolist()) == (("max", "min"), [[5, 1], [1, -6]], [4, 0])
+    assert p.priorities.tolist() == [[3, 1, 0.5, 0], [1, 2, 0, 0.25]]
+    assert (p.integrality.tolist(), p.upper.tolist()) == ([False, True], [np.inf, np.inf])
+
+
+def test_cplexs_mps_of_several_objectives_may_have_lost_its_sense(saved):
+    rows = "ROWS\n N gain 3 1 0.5 0\n N loss 1 -2 0 0.25\n L cap\n"
+    columns = "COLUMNS\n a gain -5\n a loss 1\n a cap 1\nRHS\n rhs cap 9\nENDATA\n"
+    with pytest.warns(UserWarning, match="line 4: .*CPLEX negated only its first"):
+        p = hm.read(saved(f"* ENCODING=ISO-8859-1\nNAME\n{rows}{columns}", "a.mps"))
+    assert (p.sense, p.C.tolist()) == (("min", "max"), [[-5], [1]])

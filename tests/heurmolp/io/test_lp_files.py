@@ -5,7 +5,8 @@ import scipy.sparse as sp
 
 import heurmolp as hm
 from heurmolp.cli import main
-from tests.corpus import CORPUS, needs_corpus
+from heurmolp.examples import EXAMPLES
+from tests.corpus import CORPUS, corpus_cases
 from tests.heurmolp.io.test_model_files import assert_same, random_model
 
 INF = np.inf
@@ -121,8 +122,7 @@ def test_highs_reads_what_we_write(tmp_path, seed):
     np.testing.assert_allclose(theirs.violation(with_constant), p.relaxed().violation(X))
 
 
-@needs_corpus
-@pytest.mark.parametrize("name", ["gurobi.lp", "cplex.lp"])
+@corpus_cases("name", ["gurobi.lp", "cplex.lp"])
 def test_dialects(name):
     expected = hm.read(CORPUS / "dialects/gurobi.mps")
     found = hm.read(CORPUS / "dialects" / name)
@@ -130,12 +130,10 @@ def test_dialects(name):
     assert_same(expected, found.replace(name=expected.name, priorities=expected.priorities))
 
 
-@needs_corpus
 @pytest.mark.parametrize("extension", ["lp", "mps", "mop"])
-def test_corpus_round_trip(tmp_path, extension):
+def test_round_trip_of_whole_models(tmp_path, extension):
     paths = sorted([*(CORPUS / "papers").glob("*.vlp"), *(CORPUS / "integer").glob("*.mop")])
-    assert paths
-    for p in map(hm.read, paths):
+    for p in [*map(hm.example, EXAMPLES), hm.generate("knapsack", rows=2), *map(hm.read, paths)]:
         hm.write(p, tmp_path / f"a.{extension}")
         assert_same(p, hm.read(tmp_path / f"a.{extension}"))
 

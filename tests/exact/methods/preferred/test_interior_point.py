@@ -13,7 +13,7 @@ from exact.methods.preferred.interior.directions import Steps
 from exact.run import Run
 from exact.standard import StandardForm
 from tests import brute, vector_problems
-from tests.corpus import CORPUS, needs_corpus
+from tests.corpus import hard_models
 
 THESIS = hm.example("thesis-3.1")
 PAPERS = ["thesis-3.1", "thesis-4.2", "thesis-5.1", "ball-6.1", "ball-6.3", "faces-3", "utopian-1", "utopian-2"]
@@ -211,10 +211,9 @@ def test_questions_show_where_each_step_leads():
     assert (front.F[0] <= asked[-1].current).all() and front.stats["answers"] == [1, 1, None]
 
 
-@needs_corpus
-@pytest.mark.parametrize("name", ["netlib-2-e226", "netlib-3-israel", "assignment-4-12", "transport-3-20x30"])
-def test_corpus(name):
-    p = hm.read(CORPUS / "generated" / f"{name}.vlp")
+@hard_models("netlib-2-e226", "netlib-3-israel", "assignment-4-12", "transport-3-20x30")
+def test_harder_models(make):
+    p = make()
     front = solve(p)
     assert_efficient(p, front)
     assert_walk_did_the_work(p, front)

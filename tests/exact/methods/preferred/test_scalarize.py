@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 import heurmolp as hm
 from heurmolp.examples import EXAMPLES
 from tests import brute
-from tests.corpus import CORPUS, needs_corpus
+from tests.corpus import hard_models
 
 WEIGHTED = ["weighted-sum", "tchebycheff", "reference-point", "ball-center"]
 ONE_SOLUTION = [*WEIGHTED, "epsilon-constraint", "lexicographic"]
@@ -28,7 +28,8 @@ def one(p, method, **options):
 def assert_efficient(p, front):
     G, h = brute.inequalities(p)
     C, x = p.signs[:, None] * p.C, front.X[0]
-    best = linprog(C.sum(axis=0), np.vstack([G, C]), np.r_[h, C @ x], bounds=(None, None))
+    held = C / abs(C).max(axis=1, keepdims=True).clip(1)  # or rounding in large values makes this LP infeasible
+    best = linprog(C.sum(axis=0), np.vstack([G, held]), np.r_[h, held @ x], bounds=(None, None))
     assert (front.status, len(front), front.gap) == ("complete", 1, None)
     assert best.fun == pytest.approx((C @ x).sum(), rel=1e-7, abs=1e-6)
 
@@ -129,9 +130,8 @@ def test_compare_takes_them():
     assert set(hm.compare(hm.example("planning"), ONE_SOLUTION).fronts) == set(ONE_SOLUTION)
 
 
-@needs_corpus
-@pytest.mark.parametrize("name", ["netlib-3-adlittle", "netlib-3-israel", "assignment-4-12"])
-def test_harder_models(name):
-    p = hm.read(CORPUS / "generated" / f"{name}.vlp")
+@hard_models("netlib-3-adlittle", "netlib-3-israel", "assignment-4-12")
+def test_harder_models(make):
+    p = make()
     for method in ONE_SOLUTION:
         assert_efficient(p, one(p, method))

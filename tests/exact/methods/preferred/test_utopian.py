@@ -10,7 +10,7 @@ from exact.methods.preferred.utopian import walk
 from exact.methods.preferred.utopian.start import step_length
 from exact.run import Run
 from tests import brute
-from tests.corpus import CORPUS, needs_corpus
+from tests.corpus import hard_models
 
 FIRST, SECOND = hm.example("utopian-1"), hm.example("utopian-2")
 
@@ -138,8 +138,7 @@ def test_refusals():
             hm.solve(FIRST, "utopian", **{name: value})
 
 
-@needs_corpus
-@pytest.mark.parametrize("name", ["assignment-4-12", "dense-5-20x20", "netlib-3-adlittle", "zonotope-4-0"])
-def test_corpus(name):
-    p = hm.read(CORPUS / "generated" / f"{name}.vlp")
+@hard_models("assignment-4-12", "dense-5-20x20", "netlib-3-adlittle", "zonotope-4-0")
+def test_harder_models(make):
+    p = make()
     assert_efficient(p, hm.solve(p, "utopian"))

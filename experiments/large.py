@@ -55,7 +55,8 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument("--dask", action="store_true", help="time one Dask worker against two, and nothing else")
     parser.add_argument("--save", action="store_true", help="keep each front in DIR")
     args = parser.parse_args(argv)
-    problems = {file.name.split(".")[0]: file for file in common.model_files(args.problems)} or {
+    problems: dict[str, Any] = {file.name.split(".")[0]: file for file in common.model_files(args.problems)}
+    problems = problems or {
         f"storage-{q}-{regions}x{hours}": hm.generate("storage", q, rows=regions, columns=hours)
         for q, regions, hours in (QUICK_MODELS if args.quick else MODELS)
     }

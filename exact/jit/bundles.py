@@ -93,7 +93,7 @@ def _unbox(numba_type: Any, bundle: Any, c: Any) -> Any:
 class _Fields(AttributeTemplate):
     key = _BundleType
 
-    def generic_resolve(self, bundle: _BundleType, name: str) -> Any:
+    def generic_resolve(self, bundle: _BundleType, name: str) -> Any:  # type: ignore[override]
         return dict(bundle.fields).get(name)
 
 

@@ -29,12 +29,12 @@ _OVERRIDDEN = ("_optimize_final_module", "_finalize_final_module", "get_pointer_
 
 def dispatcher(function: Callable[..., Any], options: dict[str, Any], is_entry: bool, allocates: bool) -> Any:
     """The function for numba to compile, without needless wrappers; ``None`` if this numba cannot do that."""
-    private = {"_nrt": allocates, "no_cfunc_wrapper": True, "no_cpython_wrapper": not is_entry}
+    private: dict[str, Any] = {"_nrt": allocates, "no_cfunc_wrapper": True, "no_cpython_wrapper": not is_entry}
     if not all(hasattr(CPUTargetOptions, name) for name in private):
         return None
     if not is_entry and all(hasattr(JITCodeLibrary, name) for name in _OVERRIDDEN):
         options = options | {"pipeline_class": _RoutineCompiler}
-    compiled = numba.njit(**options | private)(function)
+    compiled: Any = numba.njit(**options | private)(function)
     if is_entry:
         try:
             # The cache goes beside the source, or else in the user's cache folder.

@@ -105,7 +105,10 @@ def _typeof(value: Kernel, context: Any) -> Any:
 
 
 def _decorator(**kind: bool) -> Callable[[Function], Function]:
-    return lambda function: cast(Function, Kernel(function, **kind))
+    def decorate(function: Function) -> Function:
+        return cast(Function, Kernel(function, **kind))
+
+    return decorate
 
 
 # A kernel is called from Python, and releases the GIL. Only kernels can call a routine.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exact.outcomes.ranges import ranges_of
+from exact.outcomes.ranges import objective_ranges
 from exact.tolerances import LEAST_UNIT, NEW_VERTEX
 
 
@@ -10,7 +10,7 @@ def distinct_rows(Y: np.ndarray) -> np.ndarray:
     """The ascending indices of the first of each group of rows that agree up to rounding."""
     if not len(Y):
         return np.empty(0, int)
-    Z = Y / np.maximum(ranges_of(Y), LEAST_UNIT * abs(Y).max(axis=0))
+    Z = Y / np.maximum(objective_ranges(Y), LEAST_UNIT * abs(Y).max(axis=0))
     # Equal rows are neighbours along any direction, and along a generic one few others are.
     key = Z @ np.random.default_rng(0).uniform(0.5, 1, Y.shape[1]) / Y.shape[1]
     order = np.argsort(key)

@@ -20,9 +20,6 @@ def objective_ranges(Y: np.ndarray, size: np.ndarray | None = None, flat: np.nda
     return np.where(span > ROUNDING_RANGE * (abs(Y).max(axis=0) if size is None else size), span, flat)
 
 
-def ranges_of(F: np.ndarray) -> np.ndarray:
-    """The range of each objective over the rows of ``F``; 1 where it is constant."""
-    if not len(F):
-        return np.ones(F.shape[1])
-    span = np.ptp(F, axis=0)
-    return np.where(span > FLAT_RANGE * abs(F).max(axis=0), span, 1.0)
+def visible_ranges(F: np.ndarray) -> np.ndarray:
+    """For pictures, which must not magnify what may be a solver's noise."""
+    return objective_ranges(F, abs(F).max(axis=0, initial=0) * FLAT_RANGE / ROUNDING_RANGE)

@@ -10,7 +10,7 @@ from exact.files.csv_tables import read_table
 from exact.files.sol_files import COMPANIONS, MAIN
 from exact.files.text import FilePath, stem_and_extension
 from exact.front import Front
-from exact.outcomes.ranges import ranges_of
+from exact.outcomes.ranges import objective_ranges
 from exact.run import Run, Stopped
 from exact.tolerances import LEAST_UNIT, NEW_VERTEX
 
@@ -30,7 +30,7 @@ def read_image(path: FilePath, *, surface: bool = True) -> Front:
     if not len(F):
         raise InputError(f"{path} holds directions but no point")
     front = Front(np.empty((len(F), 0)), F, rays=rays / abs(rays).max(axis=1, keepdims=True))
-    unit = np.maximum(ranges_of(F), LEAST_UNIT * abs(F).max(axis=0))
+    unit = np.maximum(objective_ranges(F), LEAST_UNIT * abs(F).max(axis=0))
     sense = _senses(rays / unit)
     if sense is None:
         return front

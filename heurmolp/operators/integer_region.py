@@ -10,7 +10,7 @@ from exact.errors import InputError, SolverFailure
 from exact.front import Status
 from exact.lp.highs import Verdict
 from exact.lp.milp.solver import HighsMILP
-from exact.outcomes.ranges import ranges_of
+from exact.outcomes.ranges import objective_ranges
 from heurmolp.interop.pymoo_problem import MOLPProblem, has_same_variables, unwrapped_problem
 from heurmolp.operators.region import OBSTACLES, Region
 
@@ -118,7 +118,7 @@ class IntegerRegion(Region):
 
     @cached_property
     def unit(self) -> np.ndarray:
-        return ranges_of(self.molp.evaluate(self._corners))
+        return objective_ranges(self.molp.evaluate(self._corners))
 
     @cached_property
     def _corners(self) -> np.ndarray:

@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
 from exact.front import Front
-from exact.outcomes.ranges import ranges_of
+from exact.outcomes.ranges import visible_ranges
 from heurmolp.plotting.labels import EXACT_COLOUR
 from heurmolp.plotting.shapes import faces_of, marked_points, outline
 from heurmolp.terminal import number
@@ -42,7 +42,7 @@ class Backdrop:
         faces = faces_of(reference) if spatial and reference is not None else []
         names = [f"{name} ({sense})" for name, sense in zip(model.objective_names, model.sense, strict=True)]
         points = np.vstack([front.F for front in fronts])
-        middle, span = (points.min(axis=0) + points.max(axis=0)) / 2, ranges_of(points)
+        middle, span = (points.min(axis=0) + points.max(axis=0)) / 2, visible_ranges(points)
         span = np.maximum(span, 1e-8 * abs(middle))
         extremes = np.sort(points * model.signs, axis=0)[[0, -1]] * model.signs
         return cls(names, model.signs, middle - span / 2, middle + span / 2, extremes, vertices, faces, reference)

@@ -6,7 +6,7 @@ import numpy as np
 
 from exact.front import Front
 from exact.model import MOLP
-from exact.outcomes.ranges import ranges_of
+from exact.outcomes.ranges import visible_ranges
 from heurmolp.plotting import panels
 
 REGION_COLOUR = "#e3e9f1"
@@ -16,11 +16,11 @@ FARTHEST_CORNER = 10  # in lengths of the path; a region any larger would shrink
 def draw_over_region(axes: Any, problem: MOLP, front: Front, reference: Front | None, colour: str) -> None:
     """Two variables. The region is cut off at the picture's edge, so it may be unbounded."""
     shown = np.vstack([front.path, front.X])
-    reach = FARTHEST_CORNER * np.maximum(ranges_of(shown), abs(shown).max(axis=0))
+    reach = FARTHEST_CORNER * np.maximum(visible_ranges(shown), abs(shown).max(axis=0))
     low, high = shown.min(axis=0) - reach, shown.max(axis=0) + reach
     region = feasible_polygon(problem, low, high)
     shown = np.vstack([shown, region[((region > low + 0.01 * reach) & (region < high - 0.01 * reach)).all(axis=1)]])
-    margin = 0.08 * ranges_of(shown)
+    margin = 0.08 * visible_ranges(shown)
     across, up = np.c_[shown.min(axis=0) - margin, shown.max(axis=0) + margin]
     axes.fill(*region.T, facecolor=REGION_COLOUR, edgecolor="#8fa1b8", label="feasible")
     if reference is not None and reference.X.shape[1] == 2:

@@ -36,7 +36,7 @@ class Start(NamedTuple):
 
     @classmethod
     def from_plain(cls, plain: dict[str, Any]) -> "Start":
-        return cls(**plain | {"iterate": plain["iterate"] and Iterate(**plain["iterate"])})
+        return cls(**plain)._replace(iterate=plain["iterate"] and Iterate(**plain["iterate"]))
 
 
 class Query(NamedTuple):

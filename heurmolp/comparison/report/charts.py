@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from exact.front import Front
-from exact.outcomes.ranges import ranges_of
+from exact.outcomes.ranges import visible_ranges
 from heurmolp.comparison.runs import Runs
 from heurmolp.plotting import labels, shapes
 from heurmolp.scoring.scores import Reference
@@ -102,7 +102,7 @@ def _surface(front: Front) -> dict[str, Any] | None:
     """Distinct corners, and as corner numbers the triangles, their outlines and the faces that are segments."""
     corners: dict[tuple[float, ...], int] = {}
     triangles, edges, segments = [], set(), []
-    ranges = ranges_of(front.F)
+    ranges = visible_ranges(front.F)
     for face in shapes.faces_of(front):
         order, normal = shapes.outline(face / ranges)
         ring = [corners.setdefault(tuple(_rounded(corner)), len(corners)) for corner in face[order]]

@@ -14,13 +14,12 @@ from exact import checks
 from exact.display import notebook
 from exact.errors import InputError
 from exact.files import front_files, sol_files
+from exact.files.front_tables import row_blocks
 from exact.files.text import FilePath
 from exact.model import signs_of
 from exact.outcomes.ranges import objective_ranges
 from exact.queries.best import FrontQuery
 from exact.tolerances import FEASIBILITY
-
-_BLOCK_VALUES = 1_000_000
 
 
 class Status(StrEnum):
@@ -327,8 +326,7 @@ def changed(front: Front, **changes: Any) -> Front:
 
 def blocks_of(front: Front) -> Iterator[np.ndarray]:
     """All of ``X``, a few rows at a time."""
-    size = 1 + _BLOCK_VALUES // (len(front.variable_names) + 1)
-    return (front.rows(slice(start, start + size)) for start in range(0, len(front), size))
+    return map(front.rows, row_blocks(front))
 
 
 def can_mix(front: Front) -> bool:

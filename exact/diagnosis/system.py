@@ -9,6 +9,7 @@ import scipy.sparse as sp
 
 from exact.errors import SolverFailure
 from exact.lp.guest import new_highs, run_highs
+from exact.lp.highs import CLOCK_MARGIN, WATCHED_NONZEROS, stop_if_interrupted
 from exact.model import MOLP, row_sizes
 from exact.run import Run
 from exact.tolerances import LP_DUAL, LP_PRIMAL, ROUNDING_RANGE
@@ -19,8 +20,6 @@ _OPTIONS = {
     "small_matrix_value": 1e-12,  # the least that HiGHS allows; it drops smaller coefficients
     "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest-edge weights for a large warm basis take half a minute
 }
-_CLOCK_MARGIN = 0.1  # seconds by which HiGHS's clock may run ahead of ours
-_WATCHED_NONZEROS = 5000  # a smaller LP ends before Ctrl-C could be missed
 
 
 class Ending(Enum):
@@ -89,9 +88,9 @@ class Presolved:
         if self.highs.getNumRow() < len(lower):
             raise SolverFailure("HiGHS refused the model: its numbers span too many orders of magnitude.")
         self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
-        if self.is_integer or G.nnz > _WATCHED_NONZEROS:
+        if self.is_integer or G.nnz > WATCHED_NONZEROS:
             for event in (self.highs.cbSimplexInterrupt, self.highs.cbMipInterrupt):
-                event.subscribe(_stop_if_interrupted, run)
+                event.subscribe(stop_if_interrupted, run)
 
     def set_columns(self, columns: np.ndarray, cost: np.ndarray, lower: Any, upper: Any) -> None:
         self.highs.changeColsCost(len(columns), columns, cost)
@@ -106,7 +105,7 @@ class Presolved:
         run_highs(self.highs)
         ending = _ENDINGS.get(self.highs.getModelStatus().name, Ending.UNDECIDED)
         if ending is Ending.UNDECIDED:
-            self.run.check(margin=_CLOCK_MARGIN)
+            self.run.check(margin=CLOCK_MARGIN)
         return ending
 
     def require_optimum(self) -> None:
@@ -125,7 +124,3 @@ class Presolved:
 
 def feasibility(system: System, integrality: np.ndarray, run: Run, seconds: float = np.inf) -> Ending:
     return Presolved(system.G, system.lower, system.upper, integrality, run).solve(seconds)
-
-
-def _stop_if_interrupted(event: Any) -> None:
-    event.data_in.user_interrupt = event.user_data.interrupted

@@ -49,10 +49,13 @@ def _looks_integer(X: np.ndarray) -> bool:
     return bool((whole & (abs(X - X[:1]) > FEASIBILITY).any(axis=0)).any())
 
 
+def point_titles(front: Any) -> list[str]:
+    titles = [f"{name} ({sense})" for name, sense in zip(front.objective_names, front.sense, strict=True)]
+    return titles + [name if _is_plain_title(name) else f"{name} (variable)" for name in front.variable_names]
+
+
 def _titles(front: Any, *, mixable: bool = False) -> tuple[list[str], np.ndarray]:
     """The title of every column, and the whole numbers in those that give the structure."""
-    titles = [f"{name} ({sense})" for name, sense in zip(front.objective_names, front.sense, strict=True)]
-    titles += [name if _is_plain_title(name) else f"{name} (variable)" for name in front.variable_names]
     columns: dict[str, Any] = {}
     if len(front.segments):
         columns["point"] = np.arange(1, len(front) + 1)  # so that the rows may be sorted
@@ -68,7 +71,7 @@ def _titles(front: Any, *, mixable: bool = False) -> tuple[list[str], np.ndarray
     if mixable:
         columns["mixable"] = np.ones(len(front))
     structure = np.array(list(columns.values()), dtype=int).reshape(len(columns), len(front)).T
-    return titles + [f"{name} ({STRUCTURE})" for name in columns], structure
+    return point_titles(front) + [f"{name} ({STRUCTURE})" for name in columns], structure
 
 
 def row_blocks(front: Any) -> Iterator[slice]:

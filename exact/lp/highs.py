@@ -51,7 +51,7 @@ _RETRIES: tuple[dict[str, Any], ...] = (
     {"solver": "ipm"},
 )
 CLOCK_MARGIN = 0.1  # seconds by which HiGHS's clock may run ahead of ours
-_WATCHED_NONZEROS = 5000  # a smaller LP ends before Ctrl-C could be missed
+WATCHED_NONZEROS = 5000  # a smaller LP ends before Ctrl-C could be missed
 _STALL_PIVOTS, _STALL_PIVOTS_PER_VARIABLE = 20_000, 100  # an attempt that needs more is taken to cycle
 
 
@@ -89,9 +89,9 @@ class HighsLP:
         _accepted(self._highs.addVars(n, self.lower, self.upper))
         starts, columns = self.A.indptr[:-1].astype(np.int32), self.A.indices.astype(np.int32)
         _accepted(self._highs.addRows(m, self.row_lower, self.row_upper, self.A.nnz, starts, columns, self.A.data))
-        if self.A.nnz > _WATCHED_NONZEROS:
-            self._highs.cbSimplexInterrupt.subscribe(_stop_if_interrupted, self.run)
-            self._highs.cbIpmInterrupt.subscribe(_stop_if_interrupted, self.run)
+        if self.A.nnz > WATCHED_NONZEROS:
+            self._highs.cbSimplexInterrupt.subscribe(stop_if_interrupted, self.run)
+            self._highs.cbIpmInterrupt.subscribe(stop_if_interrupted, self.run)
 
     def set_cost(self, cost: ArrayLike) -> None:
         self.cost = _filled(cost, len(self.cost))
@@ -230,5 +230,5 @@ def _accepted(status: highspy.HighsStatus) -> None:
         raise SolverFailure("HiGHS refused the LP: its numbers span too many orders of magnitude.")
 
 
-def _stop_if_interrupted(event: Any) -> None:
+def stop_if_interrupted(event: Any) -> None:
     event.data_in.user_interrupt = event.user_data.interrupted

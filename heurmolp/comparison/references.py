@@ -69,7 +69,7 @@ def stand_in(unfinished: Front, others: list[Front], *, integer: bool = False) -
     if integer:
         partial = f"{unfinished.method} gives only part of this model's front."
         why = partial if unfinished.status is Status.APPROXIMATE else best.message
-        return changed(best, stats={"pooled": True}, message=why)
+        return changed(best, stats=best.stats | {"pooled": True}, message=why)
     origin, scale = (best.F * best.signs).min(axis=0), front_ranges(best)
     Z = (best.F * best.signs - origin) / scale
     outer = [best.outer]
@@ -106,4 +106,5 @@ def pooled(first: Front, others: list[Front]) -> Front:
         message=f"{first.method} ended with the status {first.status}.",
         sense=first.sense,
         objective_names=first.objective_names,
+        stats={"hurried": first.status is Status.TIME_LIMIT},
     )

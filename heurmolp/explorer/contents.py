@@ -9,8 +9,7 @@ from scipy.spatial import ConvexHull, QhullError
 
 from exact.display.numbers import counted, limit
 from exact.files.cells import csv_lines
-from exact.files.front_tables import name_and_role
-from exact.files.numerals import is_number
+from exact.files.front_tables import point_titles
 from exact.front import Front, blocks_of, can_mix
 from exact.outcomes.ranges import objective_ranges
 from exact.queries.best import UNSURE_OF_MIXING, FrontQuery, is_whole
@@ -42,7 +41,7 @@ def contents(front: Front, units: dict[str, str]) -> tuple[dict[str, Any], str, 
         "openEnds": np.flatnonzero(shown.open_ends).tolist(),
         "surface": _surface(query.Z[kept]) if mixable else {"triangles": [], "edges": shown.segments.tolist()},
         "variables": _variables(shown, usual),
-        "header": next(csv_lines([_titles(front)])),
+        "header": next(csv_lines([point_titles(front)])),
     }
     notes = [_partial(front)] * (not is_whole(front))
     notes += ["The front goes on without end beyond the sliders' ranges."] * query.is_endless
@@ -75,15 +74,6 @@ def _objective(name: str, sense: str, units: dict[str, str]) -> dict[str, str]:
     match = None if name in units else _UNIT.fullmatch(name)
     label, unit = (match[1], match[2] or match[3]) if match else (name, units.get(name, ""))
     return {"name": name, "label": label, "unit": unit, "sense": sense}
-
-
-def _titles(front: Front) -> list[str]:
-    """Those of a saved front's table."""
-    titles = [f"{name} ({sense})" for name, sense in zip(front.objective_names, front.sense, strict=True)]
-    for name in front.variable_names:
-        is_plain = name.rstrip() == name != "" and name_and_role(name) == (name, "variable") and not is_number(name)
-        titles.append(name if is_plain else f"{name} (variable)")
-    return titles
 
 
 def _offered(front: Front, mixable: bool) -> np.ndarray:

@@ -46,6 +46,6 @@ def caveat(reference: Front) -> str:
         what = f"It is a set of {counted(len(reference), 'point')} with no facets."
     else:
         what = f"It is a {kind_of(reference)} with the status {reference.status} and {bound}. {effect}"
-    hurried = reference.status is Status.TIME_LIMIT or Status.TIME_LIMIT in reference.message
+    hurried = reference.status is Status.TIME_LIMIT or reference.stats.get("hurried")
     advice = " Raise the reference time limit for a better one." if hurried else ""
     return f"The reference is not proved to be the exact front. {what}{advice}"

@@ -123,3 +123,13 @@ def choice_of(chains):
     C = np.c_[np.zeros((points.shape[1], count)), points.T]
     integer = np.arange(A.shape[1]) < count
     return hm.MOLP(C, A_eq=A, b_eq=np.eye(count + 1)[-1], bounds=(0, 1), integrality=integer)
+
+
+def dense_mixed_problem(seed, size):
+    """Dense rows on as many variables, half of them binary. Its front has many pieces."""
+    rng, half = np.random.default_rng(seed), size // 2
+    C = np.c_[rng.integers(-200, 201, (2, half)), rng.integers(-10, 11, (2, half))]
+    own = np.r_[np.diag(rng.integers(1, 21, half)), np.zeros((half, half))]
+    A = np.r_[np.c_[own, rng.integers(-1, 21, (size, half))], [np.arange(size) < half]]
+    b, bounds = np.r_[rng.integers(50, 101, size), half // 3], [(0, 1)] * half + [(0, None)] * half
+    return hm.MOLP(C, A, b, bounds=bounds, integrality=np.arange(size) < half)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.optimize import LinearConstraint, milp
 
 import heurmolp as hm
 from exact.errors import SolverFailure
@@ -13,7 +14,7 @@ from exact.lp.milp import compiled_search, solver
 from exact.methods.integer.zones import probes
 from exact.methods.integer.zones.covering import covering_gap
 from tests.integer_problems import as_rows
-from tests.mixed_problems import along_edges, choice_of, shortfalls, slices, small_mixed_problem
+from tests.mixed_problems import along_edges, choice_of, dense_mixed_problem, shortfalls, slices, small_mixed_problem
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 KNAPSACK = hm.generate("knapsack", 3, columns=18, seed=2)
@@ -65,6 +66,7 @@ def test_a_stop_keeps_its_points_and_a_true_gap(after, error, status, whole, mon
     assert front.gap is None or true_gap(front, whole) <= front.gap
 
 
+@pytest.mark.slow
 def test_milps_that_are_cut_short_lose_nothing(monkeypatch):
     p = hm.generate("knapsack", 2, columns=25, seed=1)
     expected = hm.solve(p)
@@ -163,6 +165,25 @@ def test_mixed_fronts_equal_enumeration(seed):
     for y, is_open in [*zip(Y, front.open_ends, strict=True), *((y, False) for y in p.evaluate(middles) * p.signs)]:
         rivals = np.vstack([outcomes, Y])
         assert ((rivals <= y + 1e-6).all(axis=1) & (rivals < y - 1e-4).any(axis=1)).any() == is_open
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_larger_mixed_fronts_equal_milps_under_limits(seed):
+    p = dense_mixed_problem(seed, 20)
+    front = hm.solve(p)
+    assert front.status == "complete"
+    rows, setting = LinearConstraint(p.A, ub=p.row_upper), {"bounds": (p.lower, p.upper), "integrality": p.integrality}
+    for limit in np.random.default_rng(seed).uniform(front.F[:, 1].min(), front.F[:, 1].max(), 8):
+        x = milp(p.C[0], constraints=[rows, (p.C[1], -np.inf, limit)], options={"mip_rel_gap": 0}, **setting).x
+        lag = shortfalls(front.F / front.scale, front.segments, p.evaluate(x)[None] / front.scale)
+        assert lag[0] <= 1e-5
+
+
+@pytest.mark.slow
+def test_a_mixed_front_is_outlined_by_few_milps():
+    front = hm.solve(dense_mixed_problem(0, 100), tol=0.02)
+    assert front.gap <= 0.02 and front.stats["milp_solves"] <= 1 / 0.02
 
 
 def test_three_mixed_objectives_get_unsupported_points():

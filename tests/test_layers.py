@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -64,6 +65,14 @@ def test_no_private_name_is_imported():
 def test_a_package_has_few_loose_modules(package):
     loose = [path.name for path in (ROOT / package).glob("*.py") if not path.name.startswith("__")]
     assert 0 < len(loose) <= MOST_LOOSE_MODULES, loose
+
+
+def test_no_two_classes_share_a_name():
+    paths = [path for package in ("exact", "heurmolp", "experiments") for path in (ROOT / package).rglob("*.py")]
+    nodes = (node for path in paths for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    counts = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert counts["Front"] == 1
+    assert [name for name, count in counts.items() if count > 1] == []
 
 
 def test_info_loads_nothing_heavy():

@@ -11,5 +11,5 @@ myst_heading_anchors = 3
 default_role = "literal"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]  # which takes several names on a line
 html_theme_options = {"page_width": "1150px", "sidebar_width": "260px"}

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from sphinx.application import Sphinx
-from sphinx.ext.napoleon import GoogleDocstring
+from sphinx.ext.napoleon import Config, GoogleDocstring
 
 import heurmolp as hm
 from heurmolp.cli import COMMANDS, main
@@ -54,7 +54,7 @@ def methods_page() -> Iterator[str]:
         options = ", ".join(f"``{option}={parameters[option].default!r}``" for option in method.options())
         yield _heading(name)
         yield f"Options: {options or 'none'}."
-        yield str(GoogleDocstring(inspect.getdoc(function) or ""))
+        yield str(GoogleDocstring(inspect.getdoc(function) or "", Config(napoleon_use_param=False)))
         if module not in described:
             described.add(module)
             yield inspect.getdoc(module) or ""

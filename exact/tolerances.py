@@ -44,7 +44,9 @@ DECIMAL_ROUNDING = 2.0**-49  # a float this near a decimal or a simple fraction,
 MIXED_RESOLUTION = 1e-6  # a mixed front is complete at this gap
 
 # Affine scaling.
-IMPLIED_SLACK = 1e-8  # a bound that no feasible point clears by about this much is an equality
+IMPLIED_SLACK = 1e-8  # a start must clear every bound by this much
+JAMMED_SLACK = IMPLIED_SLACK / 100  # the search for one gives up this close to a bound
+WALK_RIDGES = (1e-14, 1e-11, 1e-8)  # tried in turn on a unit diagonal, so that dependent rows can be factorised
 WALK_FEASIBILITY = 1e-7  # the walk refuses a step whose violation, in the user's model, is larger
 WALK_PROGRESS = 1e-8  # it ends when a step changes each objective by less than this share of its first one
 FLAT_PROJECTION = 1e-11  # a gradient that projection shrinks to this share is zero
@@ -66,3 +68,18 @@ TIE_TILT = 1e-5  # the weight by which an interior method breaks ties, which it 
 BARRIER_RIDGE = 1e-12  # on the diagonal of the normal equations
 FREE_RIDGE = 1e-10  # stands for the barrier of a variable that has no bound
 LOST_PIVOT = 1e-14  # a pivot that elimination shrinks to this share is rounding
+
+# LPs with the objectives as rows.
+ATTAINED_ALLOWANCES = (0.0, LP_PRIMAL, 30 * LP_PRIMAL, FEASIBILITY)  # for a level that rounding put out of reach
+PROVED_OPTIMUM = 1e-7  # of the objectives' ranges: by this much a preferred solution may miss its optimum or a level
+NEW_COLUMN = NEW_VERTEX / 10  # a weighted sum must gain this much to join a mixture
+PROVED_CUT = 3 * NEW_VERTEX  # between the distance that a point attains and the one that the duals prove
+LEAST_PRICE = 10 * LP_DUAL  # a smaller multiplier does not tie its variable or row to the optimal face
+
+# Shrinking balls.
+NO_ROOM = 100 * LP_PRIMAL  # a smaller slack or radius is none
+CONSTANT_ROW = 1e-6  # a row with no more than this share of its length left in the affine hull is constant there
+HULL_RIDGE = 1e-12  # lets dependent equalities be factorised
+BALL_ROUNDING = 1e-12  # a radius this far below zero, or a cut that gains this share, is rounding
+TOUCHING = 1e-6  # a side this share of the radius away from the ball touches it
+LEAST_RATE = 1e-9  # a direction that leaves a side more slowly runs along it

@@ -11,9 +11,9 @@ import numpy as np
 from exact import checks
 from exact.errors import SolverFailure
 from exact.front import Front, Status, changed
-from exact.lp.oracle import Oracle
 from exact.lp.simplex.simplex_oracle import SimplexOracle
-from exact.methods.benson.boundary import BoundaryLP, GeneratedColumns
+from exact.methods.benson.boundary import BoundaryLP
+from exact.methods.benson.columns import GeneratedColumns, OutcomeGoal, warm_oracle
 from exact.methods.benson.frame import Frame, passes
 from exact.methods.benson.inner import InnerApproximation
 from exact.model import MOLP
@@ -23,10 +23,10 @@ from exact.polyhedra.hull import UpperHull
 from exact.run import Run
 from exact.standard import StandardForm
 from exact.survey import FirstLook, Survey
-from exact.tolerances import LEAST_UNIT, NEW_VERTEX
+from exact.tolerances import LEAST_UNIT, NEW_VERTEX, PROVED_CUT
 
 _COMPARED_PAIRS = 5e8  # of inner facets and outer vertices, spent on sharpening the gap
-_BATCH = 1_000_000
+_BATCH = 1_000_000  # of those pairs at once, to bound the memory
 _LEAST_TIGHTENING = 1e-3  # of the threshold, from one pass to the next
 _SLOW_CUT, _FADING = 0.05, 0.9  # seconds, and how fast a slow cut is forgotten
 
@@ -50,9 +50,7 @@ def benson_primal(problem: MOLP, run: Run, *, tol: float = 0.0) -> Front:
     outer = OuterApproximation(survey, run)
     if not run.stop_status:
         with run.guard():
-            oracle = SimplexOracle(survey.form, run)
-            if starts := first.portfolio.starts.bases:
-                oracle.restart(starts[-1].sides)
+            oracle = warm_oracle(first)
             try:
                 outer.close_in(oracle, tol)
             except SolverFailure:
@@ -76,7 +74,7 @@ class OuterApproximation(Frame):
 
     envelope: Envelope
     boundary: BoundaryLP
-    mixtures: GeneratedColumns
+    columns: GeneratedColumns
 
     def __init__(self, survey: Survey, run: Run) -> None:
         super().__init__(survey, survey.X)
@@ -97,18 +95,17 @@ class OuterApproximation(Frame):
         """The efficient points met so far."""
         return [*self.preimages.values(), *self.pending]
 
-    def close_in(self, oracle: Oracle, tol: float) -> None:
+    def close_in(self, oracle: SimplexOracle, tol: float) -> None:
         self._enclose(oracle)
-        X, halfspaces = np.array(self.points), self.hull.halfspaces
         self.boundary = BoundaryLP(self.form, self.origin, self.unit, self.safe_weights * self.unit, self.run)
-        self.mixtures = GeneratedColumns(self, oracle, X, halfspaces[halfspaces[:, -1] == 0, :-1], self.run)
+        self.columns = GeneratedColumns(self, oracle, np.array(self.points))
         for threshold in passes(tol):
             self._refine(max(threshold, NEW_VERTEX))
         # Distances are in ``unit``, which exceeds the range of an objective that hardly varies.
         while self.distance > NEW_VERTEX and (gap := self._inner_gap()) > tol:
             self._refine(max(self.distance * max(tol / gap / 2, _LEAST_TIGHTENING), NEW_VERTEX))
 
-    def _enclose(self, oracle: Oracle) -> None:
+    def _enclose(self, oracle: SimplexOracle) -> None:
         """Find every ray of the image, and start from the bounds along the facets of the cone that they span."""
         surveyed = len(self.known)
         while (facet := self.hull.next_open()) is not None:
@@ -125,7 +122,7 @@ class OuterApproximation(Frame):
 
     def _refine(self, threshold: float) -> None:
         """Cut until no vertex lies more than ``threshold`` from the image."""
-        envelope, gap = self.envelope, self._rough_gap(self.ranges_of(self.mixtures.Y))
+        envelope, gap = self.envelope, self._rough_gap(self.ranges_of(self.columns.Y))
         envelope.reopen(threshold)
         while (index := envelope.next_open()) is not None:
             self.run.check()
@@ -160,10 +157,18 @@ class OuterApproximation(Frame):
             parts = [x]
         except SolverFailure:
             self.run.counts["mixtures"] += 1
-            x, bound, parts = self.mixtures.solve(vertex)
+            x, bound, parts = self._by_columns(vertex)
         if bound[-1] - bound[:-1] @ vertex <= threshold:
             self.pending += parts
         return x, bound
+
+    def _by_columns(self, vertex: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
+        """As ``BoundaryLP.solve``, and the efficient points that the answer mixes."""
+        q = len(vertex)
+        best = self.columns.minimize(OutcomeGoal(np.zeros(q), np.eye(q), vertex, np.ones(q), -np.inf))
+        if best is None or best.shortfall > PROVED_CUT:
+            raise SolverFailure("The LPs contradict each other on a vertex of the front.")
+        return best.x, np.append(best.weights, best.level), best.parts
 
     def _cut(self, bound: np.ndarray, violator: int) -> Envelope:
         """The envelope after a cut. A cut cannot stop half-way, so slow ones work on a copy that can be abandoned."""

@@ -62,8 +62,8 @@ def simplex(problem: MOLP, run: Run, *, all_bases: bool = True) -> Front:
         if surface.status is Status.COMPLETE:
             whole.append("vertices")
         if tiling.dictionary is None or not walk.found.bases:
-            walk.has_doubts = True
-        elif walk.reach_the_points(tiling.dictionary) and whole:
+            raise SolverFailure("The LPs gave no reliable first basis.")
+        if walk.reach_the_points(tiling.dictionary) and whole:
             walk.has_doubts |= bool(surface.stats["recovered"]) and bool(walk.found.lacks(surface).any())
             if not walk.has_doubts:
                 whole.append("points")

@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 
 from exact.front import Status
-from exact.lp.oracle import Oracle
+from exact.lp.simplex.simplex_oracle import SimplexOracle
+from exact.methods.benson.columns import warm_oracle
 from exact.model import MOLP
-from exact.survey import Survey, unit_of
+from exact.run import Run
+from exact.standard import StandardForm
+from exact.survey import FirstLook, Survey, unit_of
 
 ENDLESS_SUM = "The weighted sum improves without limit. Other weights have an optimum."
 ENDLESS_ACHIEVEMENT = "The achievement improves without limit. Give every objective a weight, or lower rho."
@@ -50,29 +53,56 @@ class PayoffTable:
 
 
 class Payoff(PayoffTable):
-    """Completes a survey that has found its centre, when first asked. Values are those of the standard form."""
+    """The table of a continuous model, once ``take`` has found no obstacle. Values are those of ``form``.
 
-    def __init__(self, survey: Survey, oracle: Oracle) -> None:
-        self.survey, self.oracle, self.form = survey, oracle, survey.form
-        self.problem, self.user_unit = self.form.problem, abs(self.form.to_user.diagonal())
+    LPs run on the presolved ``survey.form``. That is ``form`` too, unless a method that depends on the geometry of the
+    user's own variables asks to keep them.
+    """
+
+    def __init__(self, problem: MOLP, run: Run, keeps_variables: bool = False) -> None:
+        self.problem, self.run, self._keeps_variables = problem, run, keeps_variables
+        self.form = StandardForm(problem)
+        self.user_unit, self._first = self.form.objective_scale, FirstLook(self.form, run)
+
+    @property
+    def survey(self) -> Survey:
+        return self._first.survey
+
+    def take(self) -> Status | None:
+        """Solve the table's LPs. Returns why no point is efficient, if none is."""
+        try:
+            self._first.take()
+        finally:  # a run that is stopped still needs the form of its points
+            surveyed = self.survey.form
+            if not self._keeps_variables:
+                self.form = surveyed
+            elif not np.array_equal(surveyed.origin, self.form.origin):
+                self.form = StandardForm(self.problem, surveyed.origin)
+        if self.survey.obstacle is None:
+            self.Y, self.unit = self.X @ self.form.C.T, unit_of(surveyed, self.survey.X)
+            self.offset = self.Y[0] - (self.survey.X @ surveyed.C.T)[0]  # the constant that presolve took out
+            alone = [weights > 0 for weights in self.survey.directions if np.count_nonzero(weights) == 1]
+            self.endless = ~np.any([np.zeros(len(self.unit), bool), *alone], axis=0)
+        return self.survey.obstacle
+
+    @property
+    def X(self) -> np.ndarray:
+        """The efficient points found so far."""
+        return self.restored(self.survey.X)
+
+    @property
+    def any_point(self) -> np.ndarray | None:
+        """The result of a run that stops before it has a better one."""
+        return self.X[0] if self.survey.optima else None
 
     @cached_property
-    def Y(self) -> np.ndarray:
-        """Efficient outcomes: one for positive weights, then a best one for each objective that has one."""
-        self.survey.find_extremes(self.oracle)
-        return self.survey.X @ self.form.C.T
+    def oracle(self) -> SimplexOracle:
+        """On ``survey.form``."""
+        return warm_oracle(self._first)
 
-    @cached_property
-    def endless(self) -> np.ndarray:
-        """Which objectives have no best value."""
-        count, q = self.Y.shape
-        return np.reshape(self.survey.directions[1:count], (-1, q)).sum(axis=0) == 0
-
-    @cached_property
-    def unit(self) -> np.ndarray:
-        """The range of each objective."""
-        count = len(self.Y)
-        return unit_of(self.form, self.survey.X[:count])
+    def restored(self, X: np.ndarray) -> np.ndarray:
+        """Points of ``survey.form`` as points of ``form``."""
+        return self.survey.form.postsolve.restore(X) if self._keeps_variables else X
 
     def from_user(self, values: np.ndarray) -> np.ndarray:
         """Like ``StandardForm.outcomes``, but an infinite or missing value leaves the others alone."""

@@ -9,17 +9,14 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from exact import checks
-from exact.errors import SolverFailure
 from exact.front import Front, Status
-from exact.lp.highs import HighsLP, Verdict
-from exact.lp.simplex.simplex_oracle import SimplexOracle
+from exact.lp.highs import Verdict
 from exact.methods.preferred.integer_plans import IntegerPlans, one_plan
 from exact.methods.preferred.levels import Level, in_turn, is_strict, levels_of
+from exact.methods.preferred.outcome_lp import OutcomeLP, minimax
 from exact.methods.preferred.payoff import (
-    ENDLESS_ACHIEVEMENT,
     ENDLESS_SUM,
     NO_POINT_WITHIN,
     NoOptimum,
@@ -27,22 +24,16 @@ from exact.methods.preferred.payoff import (
     PayoffTable,
 )
 from exact.methods.preferred.preference import (
-    efficient_from_basis,
-    minimize_within,
     objective_position,
     one_solution,
     per_objective,
     weights_of,
-    with_objective_rows,
 )
 from exact.model import MOLP
 from exact.run import Run
-from exact.standard import StandardForm
-from exact.survey import Survey
-from exact.tolerances import LP_DUAL, WEIGHT_FLOOR
+from exact.tolerances import WEIGHT_FLOOR
 
-AUGMENTATION = 1e-6
-_LEAST_PRICE = 10 * LP_DUAL
+AUGMENTATION = 1e-6  # the default rho: enough to break ties, and too little to move the optimum far
 _UTOPIAN_MARGIN = 1e-6  # of each range: a reference beyond the ideal keeps every weight in play
 
 
@@ -55,11 +46,12 @@ def weighted_optimum(problem: MOLP, run: Run, weights: Any, normalize: bool) -> 
     def optimum(payoff: Payoff) -> tuple[np.ndarray, str]:
         scaled = factors(payoff)
         answer = payoff.oracle.minimize(scaled)
+        shares = scaled * payoff.unit
         if answer.verdict is not Verdict.OPTIMAL:
             raise NoOptimum(ENDLESS_SUM)
-        if scaled.min() >= WEIGHT_FLOOR:
+        if shares.min() >= WEIGHT_FLOOR * shares.max():
             return answer.x, ""
-        return efficient_from_basis(*with_objective_rows(payoff.form, run), payoff.form.C, answer.x), ""
+        return OutcomeLP(payoff).efficient(answer.x), ""
 
     return _solve(problem, run, optimum)
 
@@ -79,20 +71,14 @@ def epsilon_constraint(problem: MOLP, run: Run, *, objective: int | str = 0, eps
         )
 
     def optimum(payoff: Payoff) -> tuple[np.ndarray, str]:
-        lp, rows = with_objective_rows(payoff.form, run)
-        cost = payoff.form.C[main]
-        if given is None:
-            levels = np.where(np.arange(len(rows)) == main, np.inf, payoff.Y.mean(axis=0))
-            verdict = minimize_within(lp, rows, levels, cost)
-        else:
-            lp.set_cost(cost)
-            lp.set_row_bounds(rows, -np.inf, payoff.from_user(given))
-            verdict = lp.solve()
+        lp, cost = OutcomeLP(payoff), np.eye(problem.n_objectives)[main]
+        levels = np.where(cost, np.inf, payoff.Y.mean(axis=0)) if given is None else payoff.from_user(given)
+        verdict = lp.minimize(cost, levels, are_attained=given is None)
         if verdict is Verdict.INFEASIBLE:
             raise NoOptimum(NO_POINT_WITHIN, Status.INFEASIBLE)
         if verdict is Verdict.UNBOUNDED:
             raise NoOptimum(f"{problem.objective_names[main]} improves without limit; limit the other objectives.")
-        return efficient_from_basis(lp, rows, payoff.form.C, lp.x), ""
+        return lp.efficient(lp.x), ""
 
     return _solve(problem, run, optimum)
 
@@ -115,28 +101,23 @@ def lexicographic(problem: MOLP, run: Run, *, order: Any = None, tolerances: Any
         form = payoff.form
         sums = np.array([level.weights for level in levels]).reshape(-1, len(form.C)) * payoff.user_unit
         sizes = sums.max(axis=1)
-        costs, free = sums / sizes[:, None] @ form.C, np.full(len(levels), np.inf)
-        A, first = sp.vstack([form.A, sp.csr_array(costs)]), form.A.shape[0]
-        lp = HighsLP(A, np.r_[form.row_lower, -free], np.r_[form.row_upper, free], form.lower, form.upper, run)
+        lp, limits = OutcomeLP(payoff, sums / sizes[:, None]), np.full(len(levels), np.inf)
 
         def settle(level: Level) -> bool:
             place = levels.index(level)
-            lp.set_cost(costs[place])
-            if (verdict := lp.solve()) is Verdict.INFEASIBLE:
-                raise SolverFailure("HiGHS called a feasible LP infeasible.")
-            if verdict is Verdict.UNBOUNDED:
+            if lp.minimize(lp.rows[place], limits) is Verdict.UNBOUNDED:
                 return False
-            if allowance := level.allowance(problem.signs * form.user_outcomes(form.C @ lp.x)):
-                lp.set_row_bounds(first + place, -np.inf, lp.value + allowance / sizes[place])
-            else:
-                _keep_optimal_face(lp)
+            y = form.C @ lp.x
+            allowance = level.allowance(problem.signs * form.user_outcomes(y))
+            limits[place] = lp.rows[place] @ y + allowance / sizes[place]
+            if not allowance:
+                lp.keep_optimal_face(place)
             return True
 
         message = in_turn(levels, settle)
         if is_strict(levels, problem.n_objectives):
             return lp.x, message
-        x = lp.x if levels else payoff.survey.optima[0].x
-        return efficient_from_basis(*with_objective_rows(form, run), form.C, x), message
+        return OutcomeLP(payoff).efficient(lp.x if levels else payoff.X[0]), message
 
     return _solve(problem, run, optimum)
 
@@ -188,60 +169,25 @@ def _achieve(
         reference, message = aim(payoff)
         if isinstance(payoff, IntegerPlans):
             return payoff.minimax(reference, factors(payoff), rho), message
-        return minimax(payoff.form, run, reference, factors(payoff), rho), message
+        return minimax(payoff, reference, factors(payoff), rho), message
 
     return one_plan(problem, run, optimum) if problem.integrality.any() else _solve(problem, run, optimum)
 
 
-def minimax(form: StandardForm, run: Run, reference: np.ndarray, weights: np.ndarray, rho: float = 0) -> np.ndarray:
-    """An efficient minimiser of ``t + rho * w @ C x`` with ``w_k (C_k x - reference_k) <= t`` where ``w_k > 0``."""
-    used = weights > 0
-    weights = weights / np.sqrt(weights[used].min() * weights.max())
-    slopes = np.divide(-1, weights, out=np.zeros(len(used)), where=used)
-    lp = HighsLP(
-        sp.block_array([[form.A, None], [sp.csr_array(form.C), sp.csr_array(slopes[:, None])]]),
-        np.r_[form.row_lower, np.full(len(used), -np.inf)],
-        np.r_[form.row_upper, np.where(used, reference, np.inf)],
-        np.r_[form.lower, -np.inf],
-        np.r_[form.upper, np.inf],
-        run,
-    )
-    lp.set_cost(np.r_[rho * weights @ form.C, 1])
-    verdict = lp.solve()
-    if verdict is Verdict.INFEASIBLE:
-        raise SolverFailure("HiGHS called a feasible LP infeasible.")
-    if verdict is Verdict.UNBOUNDED:
-        raise NoOptimum(ENDLESS_ACHIEVEMENT)
-    return efficient_from_basis(lp, form.A.shape[0] + np.arange(len(used)), form.C, lp.x[:-1])
-
-
-def _keep_optimal_face(lp: HighsLP) -> None:
-    """Fix each row and variable that has a price. A row that held the cost at its optimum would be ill-conditioned."""
-    duals, activity = lp.row_duals, lp.A @ lp.x
-    columns = np.flatnonzero(abs(lp.cost - lp.A.T @ duals) > _LEAST_PRICE)
-    rows = np.flatnonzero(abs(duals) > _LEAST_PRICE)
-    sides = np.where(activity - lp.row_lower < lp.row_upper - activity, lp.row_lower, lp.row_upper)[rows]
-    lp.set_bounds(columns, lp.x[columns], lp.x[columns])
-    lp.set_row_bounds(rows, sides, sides)
-
-
 def _solve(problem: MOLP, run: Run, optimum: Callable[[Payoff], tuple[np.ndarray, str]]) -> Front:
     """Settle that an efficient point exists, then ask ``optimum`` for the preferred one and a message."""
-    form = StandardForm(problem)
-    survey, x, message = Survey(form), None, ""
+    payoff, x, message = Payoff(problem, run), None, ""
     with run.guard():
-        oracle = SimplexOracle(form, run)
-        survey.find_centre(oracle, run)
-        if survey.obstacle:
-            return run.front(problem, None, survey.obstacle)
+        if obstacle := payoff.take():
+            return run.front(problem, None, obstacle)
         run.report(1, note="solving the scalarised LP")
         try:
-            x, message = optimum(Payoff(survey, oracle))
+            x, message = optimum(payoff)
         except NoOptimum as reason:
             return run.front(problem, None, reason.status, message=str(reason))
-    if x is None and survey.optima:
-        x, message = survey.optima[0].x, "This point was found on the way, and does not reflect the options."
-    return one_solution(form, run, x, message=message)
+    if x is None and (x := payoff.any_point) is not None:
+        message = "This point was found on the way, and does not reflect the options."
+    return one_solution(payoff.form, run, x, message=message)
 
 
 def _factors(problem: MOLP, weights: Any, normalize: bool) -> Callable[[PayoffTable], np.ndarray]:

@@ -11,31 +11,28 @@ from typing import Any
 import numpy as np
 
 from exact import checks
-from exact.errors import InputError
+from exact.errors import InputError, SolverFailure
 from exact.front import Front, Status
-from exact.lp.simplex.simplex_oracle import SimplexOracle
 from exact.methods.preferred.ball.centers import Ball, Centers
-from exact.methods.preferred.ball.polytope import NO_ROOM, Polytope
+from exact.methods.preferred.ball.polytope import Polytope
+from exact.methods.preferred.implied_equalities import implied_equalities
+from exact.methods.preferred.outcome_lp import OutcomeLP, minimax
 from exact.methods.preferred.payoff import Payoff
 from exact.methods.preferred.preference import (
-    efficient_from_basis,
+    FINISHED_BY_LP,
     one_solution,
     per_objective,
     weights_of,
-    with_objective_rows,
 )
-from exact.methods.preferred.scalarize import minimax
 from exact.model import MOLP
 from exact.outcomes.points import by_first_objective, distinct_rows
 from exact.outcomes.weights import even_weights, positive, tour
 from exact.run import Run
 from exact.standard import StandardForm
-from exact.survey import Survey
-from exact.tolerances import FLAT_RANGE
+from exact.tolerances import BALL_ROUNDING, FLAT_RANGE, NO_ROOM
 
 PLAIN_ROUNDS = 20  # the paper's examples need fewer; a thin or many-dimensional set could need millions
 _BOLDNESS = 0.9  # how far a cut that runs ahead may go towards the ceiling
-_ROUNDING = 1e-12
 _MARGIN = 1e-3  # of each range, between a shifted origin and the worst value
 
 
@@ -50,66 +47,82 @@ def ball_center(
     efficient: bool = True,
     size: int | None = None,
 ) -> Front:
-    by_lsfn = checks.one_of(centers, ("exact", "approximate"), "centers") == "approximate"
+    """One preferred solution, by balls that shrink towards a weighted target (Dehmiry and Yaghoobi, 2016).
+
+    If rounding stalls the balls, the message says so, and an LP finds the point that they were closing in on.
+
+    Args:
+        target: the objective values aimed at; the ideal for those left out.
+        weights: how much each objective's progress towards the target counts; equal by default.
+        centers: ``"exact"`` finds each ball by an LP, and ``"approximate"`` the first ones by line searches.
+        tol: stop once the radius is this share of the first.
+        efficient: if false, return the last centre as the paper does, which is at best weakly efficient.
+        size: return up to so many points, for evenly spread targets.
+    """
+    by_searches = checks.one_of(centers, ("exact", "approximate"), "centers") == "approximate"
     tol, efficient = checks.real_number(tol, "tol"), checks.truth_value(efficient, "efficient")
     if size is not None:
         if target is not None or weights is not None:
             raise InputError("size sweeps over targets, so it cannot be combined with target or weights")
-        return _sweep(problem, run, checks.whole_number(size, "size"), by_lsfn, tol, efficient)
+        return _sweep(problem, run, checks.whole_number(size, "size"), by_searches, tol, efficient)
     given = per_objective(problem, {} if target is None else target, "target", np.nan)
     shares = positive(weights_of(problem, weights))
-    form = StandardForm(problem)
-    survey = Survey(form)
+    payoff = Payoff(problem, run, keeps_variables=True)
     path: list[np.ndarray] = []
     notes: list[str] = []
     radii: list[float] = []
     with run.guard():
-        if (payoff := _payoff(survey, run)) is None:
-            return run.front(problem, None, survey.obstacle or Status.UNBOUNDED)
+        if obstacle := payoff.take():
+            return run.front(problem, None, obstacle)
         goal = np.where(np.isnan(given), payoff.ideal, payoff.from_user(given))
         notes.append(payoff.caveat if np.isnan(given[payoff.endless]).any() else "")
         origin = payoff.from_user(np.zeros(len(goal)))
-        if not _can_start_from(origin, goal, payoff, run):
+        if not _can_start_from(origin, goal, payoff):
             origin = np.maximum(payoff.nadir, goal) + _MARGIN * payoff.unit
-            notes.append(_shift_note(form, origin))
-        finder = _centers(payoff, run)
-        for ball in _shrinking_balls(finder, origin, shares * (origin - goal), by_lsfn, tol):
-            path.append(ball.center)
-            radii.append(ball.radius * finder.polytope.unit)
-            run.report(1, note=f"ball {len(radii)}, radius {radii[-1]:.2g}")
-        if efficient:
-            path.append(_efficient(form, finder, path[-1], run))
-    last = path[-1] if path else survey.optima[0].x if survey.optima else None
+            notes.append(_shift_note(payoff.form, origin))
+        direction = shares * (origin - goal)
+        try:
+            finder = _centers(payoff)
+            for ball in _shrinking_balls(finder, origin, direction, by_searches, tol):
+                path.append(ball.center)
+                radii.append(ball.radius * finder.polytope.unit)
+                run.report(1, note=f"ball {len(radii)}, radius {radii[-1]:.2g}")
+        except SolverFailure as failure:
+            notes.append(f"{failure} {FINISHED_BY_LP}")
+            path.append(minimax(payoff, origin, 1 / direction))
+        else:
+            if efficient:
+                path.append(OutcomeLP(payoff).efficient(path[-1]))
+    last = path[-1] if path else payoff.any_point
     status = Status.COMPLETE if efficient else Status.APPROXIMATE
     message = " ".join(filter(None, notes))
-    return one_solution(form, run, last, status, path=path, message=message, stats={"radii": radii})
+    return one_solution(payoff.form, run, last, status, path=path, message=message, stats={"radii": radii})
 
 
-def _sweep(problem: MOLP, run: Run, size: int, by_lsfn: bool, tol: float, efficient: bool) -> Front:
+def _sweep(problem: MOLP, run: Run, size: int, by_searches: bool, tol: float, efficient: bool) -> Front:
     """Remark 5.10: one run for each of ``size`` evenly spread targets. From the nadir, few of them miss the front."""
-    form = StandardForm(problem)
-    survey, message = Survey(form), ""
+    payoff, message = Payoff(problem, run, keeps_variables=True), ""
     found: list[np.ndarray] = []
     with run.guard():
-        if (payoff := _payoff(survey, run)) is None:
-            return run.front(problem, None, survey.obstacle or Status.UNBOUNDED)
+        if obstacle := payoff.take():
+            return run.front(problem, None, obstacle)
         origin = payoff.nadir + _MARGIN * payoff.unit
-        message = _shift_note(form, origin)
-        finder = _centers(payoff, run)
+        message = _shift_note(payoff.form, origin)
+        form, finder, lp = payoff.form, _centers(payoff), OutcomeLP(payoff)
         targets = positive(even_weights(len(origin), size))
         for index in tour(targets, targets[0]):
-            *_, (x, _) = _shrinking_balls(finder, origin, targets[index] * (origin - payoff.ideal), by_lsfn, tol)
-            found.append(_efficient(form, finder, x, run) if efficient else x)
+            *_, (x, _) = _shrinking_balls(finder, origin, targets[index] * (origin - payoff.ideal), by_searches, tol)
+            found.append(lp.efficient(x) if efficient else x)
             run.snapshot(lambda: form.user_outcomes(np.array(found) @ form.C.T))
             run.report(len(found), note=f"target {len(found)} of {len(targets)}")
-    X = np.array(found) if found else survey.X
+    form, X = payoff.form, np.array(found) if found else payoff.X
     X = X[distinct_rows(X @ form.C.T)[:size]]
     X = form.original(X[by_first_objective(X @ form.C.T)])
     return run.front(problem, X, Status.APPROXIMATE, message=message, distances=0 if efficient else np.inf)
 
 
 def _shrinking_balls(
-    finder: Centers, origin: np.ndarray, direction: np.ndarray, by_lsfn: bool, tol: float
+    finder: Centers, origin: np.ndarray, direction: np.ndarray, by_searches: bool, tol: float
 ) -> Iterator[Ball]:
     """The ball of each round, until the radius is ``tol`` of the first. The cuts are ``C x <= origin - theta * d``.
 
@@ -134,7 +147,7 @@ def _shrinking_balls(
         if rounds > PLAIN_ROUNDS:
             stride = 2 * max(stride, theta - reached)
             theta = max(theta, min(theta + stride, theta + _BOLDNESS * (ceiling - theta)))
-        if by_lsfn and rounds <= PLAIN_ROUNDS:
+        if by_searches and rounds <= PLAIN_ROUNDS:
             start = ball.center + (ball.radius * finder.outward(best) if best < len(finder.drift) else 0)
             rough = finder.approximate(origin - theta * d, start)
             if rough.radius > least_radius:  # otherwise only an LP can tell the end from a jam in a corner
@@ -145,10 +158,10 @@ def _shrinking_balls(
             trial = finder.exact(origin - theta * d)
             if (slope := finder.prices @ d) > 0:
                 ceiling = min(ceiling, theta + trial.radius / slope)
-            if trial.radius >= -_ROUNDING:
+            if trial.radius >= -BALL_ROUNDING:
                 break
             theta = reached + _BOLDNESS * (min(ceiling, theta) - reached)
-            if theta - reached <= _ROUNDING * abs(theta):
+            if theta - reached <= BALL_ROUNDING * abs(theta):
                 return
         else:
             return  # rounding allows no further cut
@@ -156,36 +169,24 @@ def _shrinking_balls(
         yield ball
 
 
-def _efficient(form: StandardForm, finder: Centers, x: np.ndarray, run: Run) -> np.ndarray:
-    if finder.moving.all():
-        return finder.efficient(x)
-    return efficient_from_basis(*with_objective_rows(form, run), form.C, x)
-
-
-def _payoff(survey: Survey, run: Run) -> Payoff | None:
-    """``None`` if the model has no efficient point."""
-    oracle = SimplexOracle(survey.form, run)
-    survey.find_centre(oracle, run)
-    return None if survey.obstacle else Payoff(survey, oracle)
-
-
-def _centers(payoff: Payoff, run: Run) -> Centers:
+def _centers(payoff: Payoff) -> Centers:
     """Implied equalities are looked for only when the stated ones leave no room for a ball."""
-    form, reach = payoff.form, 1 + abs(payoff.survey.X).max()
+    form, run, reach = payoff.form, payoff.run, 1 + abs(payoff.X).max()
     finder = Centers(Polytope(form, run), form.C, reach)
     if finder.first.radius <= NO_ROOM:
-        finder = Centers(Polytope(form, run, finder.polytope.implied_equalities()), form.C, reach)
+        tight, _ = implied_equalities(form.compact, finder.polytope.G, finder.polytope.h, run)
+        finder = Centers(Polytope(form, run, tight), form.C, reach)
     return finder
 
 
-def _can_start_from(origin: np.ndarray, goal: np.ndarray, payoff: Payoff, run: Run) -> bool:
+def _can_start_from(origin: np.ndarray, goal: np.ndarray, payoff: Payoff) -> bool:
     """Whether the target, and some feasible point, are better than ``origin`` in every objective."""
     bar = origin - FLAT_RANGE * payoff.unit
     if (goal >= bar).any() or (payoff.ideal >= bar)[~payoff.endless].any():
         return False
     if (np.vstack([payoff.Y, payoff.Y.mean(axis=0)]) < bar).all(axis=1).any():
         return True
-    return bool((payoff.form.C @ minimax(payoff.form, run, origin, 1 / payoff.unit) < bar).all())
+    return bool((payoff.form.C @ minimax(payoff, origin, 1 / payoff.unit) < bar).all())
 
 
 def _shift_note(form: StandardForm, origin: np.ndarray) -> str:

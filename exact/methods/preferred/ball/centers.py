@@ -8,13 +8,11 @@ import scipy.sparse as sp
 from exact.errors import SolverFailure
 from exact.lp.highs import HighsLP, Verdict
 from exact.methods.preferred.ball.polytope import Polytope
-from exact.methods.preferred.preference import efficient_from_basis
+from exact.tolerances import LEAST_RATE, TOUCHING
 
-_TOUCHING = 1e-6  # a side this share of the radius away from the ball touches it
-_LEAST_RATE = 1e-9
 _LEAST_GROWTH = 1e-4  # of the radius, for the line searches to go on
-_MOST_SEARCHES = 50
-_MOST_COMBINED = 30
+_MOST_SEARCHES = 50  # for one ball; an LP is cheaper than more
+_MOST_COMBINED = 30  # touching sides, whose normals are held as dense rows
 
 
 class Ball(NamedTuple):
@@ -79,10 +77,6 @@ class Centers:
         self.polytope.run.counts["exact_centers"] += 1
         return Ball(lp.x[:-1] + radius * self._inward, radius)
 
-    def efficient(self, x: np.ndarray) -> np.ndarray:
-        """The efficiency step, which is this LP with no radius. It sees only the moving objectives."""
-        return efficient_from_basis(self._lp, self._cuts, self.C, x)
-
     @property
     def prices(self) -> np.ndarray:
         """After ``exact``: the radius lost for each unit by which a cut tightens."""
@@ -102,7 +96,7 @@ class Centers:
         for _ in range(_MOST_SEARCHES):
             self.polytope.run.check()
             radius = room.min()
-            touching = room <= radius + _TOUCHING * abs(radius) + _LEAST_RATE * self.first.radius
+            touching = room <= radius + TOUCHING * abs(radius) + LEAST_RATE * self.first.radius
             direction = self._profitable(np.flatnonzero(touching))
             if direction is None and (direction := self._way_out(np.flatnonzero(touching))) is None:
                 break
@@ -124,7 +118,7 @@ class Centers:
             cosines = self.sides @ self.outward(side) / self.lengths
             rates = np.r_[cosines, cosines + np.roll(cosines, -1)]
             approach = np.maximum(approach, np.r_[rates, -rates])
-            if approach.min() > -_LEAST_RATE:
+            if approach.min() > -LEAST_RATE:
                 return None
         kind, side = divmod(int(approach.argmin()), count)
         direction = self.outward(side) + (self.outward((side + 1) % count) if kind % 2 else 0)
@@ -137,7 +131,7 @@ class Centers:
             return None
         normals = np.array([self.outward(side) for side in touching])
         cosines = self.sides[touching] @ normals.T / self.lengths[touching, None]
-        shares = np.linalg.lstsq(cosines, -np.ones(len(touching)), rcond=_LEAST_RATE)[0]
+        shares = np.linalg.lstsq(cosines, -np.ones(len(touching)), rcond=LEAST_RATE)[0]
         return shares @ normals if np.allclose(cosines @ shares, -1) else None
 
 

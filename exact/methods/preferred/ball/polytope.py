@@ -5,16 +5,12 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
 from exact.errors import SolverFailure
-from exact.lp.highs import HighsLP, Verdict
 from exact.run import Run
 from exact.standard import StandardForm
-from exact.tolerances import LP_PRIMAL
+from exact.tolerances import CONSTANT_ROW, HULL_RIDGE
 
-NO_ROOM = 100 * LP_PRIMAL  # a smaller slack or radius is none
-_CONSTANT = 1e-6  # a row with no more than this share of its length left in the hull is constant there
-_RIDGE = 1e-12  # lets dependent equalities be factorised
-_SLACK_CAP = 1e-3  # small, so that one point can show many inequalities loose at once
-_BLOCK_ENTRIES = 2_000_000
+_BLOCK_ENTRIES = 2_000_000  # of dense solves between looks at the clock
+_PROJECTIONS = 3  # each removes most of what the ridge left
 
 
 class Polytope:
@@ -41,8 +37,11 @@ class Polytope:
         normals = self.E @ sp.diags_array(self._stretch)
         self._normals = sp.csr_array(sp.diags_array(1 / np.sqrt(normals.power(2).sum(axis=1))) @ normals)
         if len(self.e):
-            gram = sp.csc_array(self._normals @ self._normals.T + _RIDGE * sp.eye_array(len(self.e)))
-            self._gram = splu(gram, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
+            gram = sp.csc_array(self._normals @ self._normals.T + HULL_RIDGE * sp.eye_array(len(self.e)))
+            try:
+                self._gram = splu(gram, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
+            except RuntimeError:
+                raise SolverFailure("The equalities could not be factorised.") from None
         self.lengths, _ = self.measure(self.G)
 
     def measure(self, rows: sp.csr_array) -> tuple[np.ndarray, np.ndarray]:
@@ -56,33 +55,12 @@ class Polytope:
                 self.run.check()
                 across = (self._normals @ rows[start : start + block].T).toarray()
                 left[start : start + block] -= (across * self._gram.solve(across)).sum(axis=0)
-        least = _CONSTANT**2 * whole
+        least = CONSTANT_ROW**2 * whole
         return np.sqrt(np.maximum(left, least)), left > 10 * least
 
     def steepest(self, row: np.ndarray) -> np.ndarray:
         """The direction in the hull along which ``row @ x`` rises fastest, as long as the row's projection."""
         direction = row * self._stretch
-        for _ in range(3 if len(self.e) else 0):  # each pass removes most of what the ridge left
+        for _ in range(_PROJECTIONS if len(self.e) else 0):
             direction = direction - self._normals.T @ self._gram.solve(self._normals @ direction)
         return direction * self._stretch
-
-    def implied_equalities(self) -> np.ndarray:
-        """Which inequalities no feasible point leaves slack: maximise the capped slacks of those still in doubt."""
-        count, n = self.G.shape
-        lp = HighsLP(
-            sp.block_array([[self.G, sp.eye_array(count)], [self.E, None]]),
-            np.r_[np.full(count, -np.inf), self.e],
-            np.r_[self.h, self.e],
-            np.r_[np.full(n, -np.inf), np.zeros(count)],
-            np.r_[np.full(n, np.inf), np.full(count, _SLACK_CAP)],
-            self.run,
-        )
-        tight = np.ones(count, bool)
-        while True:
-            lp.set_cost(np.r_[np.zeros(n), -1.0 * tight])
-            if lp.solve() is not Verdict.OPTIMAL:
-                raise SolverFailure("The search for implied equalities lost the feasible set.")
-            loose = tight & (self.h - self.G @ lp.x[:n] > NO_ROOM)
-            if not loose.any():
-                return tight
-            tight &= ~loose

@@ -1,28 +1,32 @@
 """A central point of the relative interior.
 
 Scaled steps from inside the bounds usually reach the equations. Where they jam against some bounds instead, LPs
-decide whether the model is infeasible or those bounds are implied equalities.
+decide which of those are implied equalities.
 """
 
 import numpy as np
 import scipy.sparse as sp
 
-from exact.lp.highs import HighsLP, Verdict
+from exact.errors import SolverFailure
+from exact.methods.preferred.implied_equalities import implied_equalities
 from exact.methods.preferred.interior.region import SlackForm, scaling_at, size_of
 from exact.run import Run
 from exact.standard import StandardForm
-from exact.tolerances import IMPLIED_SLACK, WALK_FEASIBILITY
+from exact.tolerances import IMPLIED_SLACK, JAMMED_SLACK, SUM_ROUNDING, WALK_FEASIBILITY
 
-_MOST_STEPS = 60
-_STEP_FACTOR = 0.9
+_MOST_STEPS = 60  # a search that needs more is jammed
+_STEP_FACTOR = 0.9  # of the way to the boundary
 _NEAR = 1e-3  # a jammed search casts suspicion on the bounds within this distance
 _REMOTE = 1e5  # a bound this many times the point's size away stands for none
 _CENTRED = 1e-3  # the length of a Newton step, in scaled units, at which centring ends
-_MOST_CENTRING_STEPS = 20
+_MOST_CENTRING_STEPS = 20  # the walk needs a point near the centre, not the centre itself
+_LONGEST_NEWTON, _BACKTRACK = 4, 0.8  # the line search starts at this many Newton steps, and shrinks by this factor
+_PULL = 0.1  # towards a lone bound, at the distance of the point's size
+_GUESS_SHARES = (0.5, 1e-3)  # in a mixture with a feasible point, tried in turn
 
 
-def interior_start(form: StandardForm, run: Run) -> tuple[SlackForm, np.ndarray] | None:
-    """The region without its implied equalities, and a point strictly inside it; ``None`` if it is empty."""
+def interior_start(form: StandardForm, run: Run) -> tuple[SlackForm, np.ndarray]:
+    """The region without its implied equalities, and a point strictly inside it. The form is feasible."""
     whole = SlackForm(form, np.r_[form.lower, form.row_lower], np.r_[form.upper, form.row_upper])
     guess = _inside_bounds(whole, np.zeros(len(whole.floor)))
     if (whole.floor <= whole.ceiling).all():
@@ -31,14 +35,14 @@ def interior_start(form: StandardForm, run: Run) -> tuple[SlackForm, np.ndarray]
             return whole, z
         guess[whole.moving] = z
     for reach in (_NEAR, np.inf):
-        if (found := _without_implied_equalities(whole, guess, reach, run)) is None:
-            return None
-        region, feasible = found
+        region, feasible = _without_implied_equalities(whole, guess, reach, run)
         # The guess is clear of the bounds that were not suspected, and the LPs' point of the others.
-        for share in (0.5, 1e-3):
+        for share in _GUESS_SHARES:
             z, arrived = _reach_equations(region, (feasible + share * (guess - feasible))[region.moving], run)
             if arrived:
                 return region, z
+    if not (region.room(feasible[region.moving]) > 0).all():
+        raise SolverFailure("The feasible set is too thin to walk in.")
     return region, feasible[region.moving]
 
 
@@ -46,7 +50,7 @@ def centred(region: SlackForm, z: np.ndarray, run: Run) -> np.ndarray:
     """Newton's method for the analytic centre. A weak pull towards each lone bound gives an open region one too."""
     remote = _REMOTE * size_of(z)
     lone = (z - region.lower < remote).astype(float) - (region.upper - z < remote)
-    pull = lone / (10 * size_of(z))
+    pull = _PULL * lone / size_of(z)
 
     def gradient(z: np.ndarray) -> np.ndarray:
         return pull - 1 / (z - region.lower) + 1 / (region.upper - z)
@@ -58,9 +62,9 @@ def centred(region: SlackForm, z: np.ndarray, run: Run) -> np.ndarray:
         if abs(newton).max(initial=0) <= _CENTRED:
             break
         dz = scaling.d * newton
-        step = min(_STEP_FACTOR * region.longest_step(z, dz), 4)
+        step = min(_STEP_FACTOR * region.longest_step(z, dz), _LONGEST_NEWTON)
         while gradient(z + step * dz) @ dz > 0 and step > _CENTRED:
-            step *= 0.8
+            step *= _BACKTRACK
         moved = z + step * dz
         if region.violation(moved) > WALK_FEASIBILITY:
             break
@@ -78,7 +82,7 @@ def _reach_equations(region: SlackForm, z: np.ndarray, run: Run) -> tuple[np.nda
     """Steps towards ``A z = b`` that stay inside the bounds. Returns the last point, and whether it is interior."""
     for _ in range(_MOST_STEPS):
         run.check()
-        if (region.room(z) <= IMPLIED_SLACK / 100 + 1e-14 * abs(z)).any():
+        if (region.room(z) <= JAMMED_SLACK + SUM_ROUNDING * abs(z)).any():
             break
         dz = scaling_at(region, z, run).least_move(region.b - region.A @ z)
         step = min(_STEP_FACTOR * region.longest_step(z, dz), 1) if dz.any() else 1
@@ -91,38 +95,17 @@ def _reach_equations(region: SlackForm, z: np.ndarray, run: Run) -> tuple[np.nda
 
 def _without_implied_equalities(
     region: SlackForm, guess: np.ndarray, reach: float, run: Run
-) -> tuple[SlackForm, np.ndarray] | None:
-    """Of the bounds within ``reach`` of the guess, fix those that no feasible point leaves.
-
-    Each LP maximises the sum of the doubtful bounds' slacks, capped so that it pays to open many. The mean of the
-    optima is feasible and clear of every bound that one of them opened. ``None`` if nothing is feasible.
+) -> tuple[SlackForm, np.ndarray]:
+    """Of the bounds within ``reach`` of the guess, fix those that no feasible point leaves. Also returns a
+    feasible point that is clear of the others.
     """
     form, floor, ceiling = region.form, region.floor.copy(), region.ceiling.copy()
     n = form.A.shape[1]
     low = np.flatnonzero(region.moving & (guess - floor < reach))
     high = np.flatnonzero(region.moving & (ceiling - guess < reach))
     entries = sp.vstack([sp.eye_array(n), form.A], format="csr")
-    sides, levels = sp.vstack([entries[low], -entries[high]], format="csr"), np.r_[floor[low], -ceiling[high]]
-    count = len(levels)
-    lp = HighsLP(
-        sp.block_array([[form.A, None], [sides, -sp.eye_array(count)]]),
-        np.r_[form.row_lower, levels],
-        np.r_[form.row_upper, np.full(count, np.inf)],
-        np.r_[form.lower, np.zeros(count)],
-        np.r_[form.upper, np.full(count, _NEAR)],
-        run,
-    )
-    doubtful, total, rounds = np.ones(count, bool), np.zeros(n), 0
-    while True:
-        lp.set_cost(np.r_[np.zeros(n), -1.0 * doubtful])
-        if lp.solve() is not Verdict.OPTIMAL:
-            return None
-        total, rounds = total + lp.x[:n], rounds + 1
-        opened = doubtful & (sides @ lp.x[:n] - levels > 10 * IMPLIED_SLACK)
-        doubtful &= ~opened
-        if not opened.any() or not doubtful.any():
-            break
-    feasible = np.clip(entries @ (total / rounds), floor, ceiling)
-    implied = np.r_[low, high][doubtful]
+    G, h = sp.vstack([-entries[low], entries[high]], format="csr"), np.r_[-floor[low], ceiling[high]]
+    tight, x = implied_equalities(form, G, h, run)
+    feasible, implied = np.clip(entries @ x, floor, ceiling), np.r_[low, high][tight]
     floor[implied] = ceiling[implied] = feasible[implied]
     return SlackForm(form, floor, ceiling), feasible

@@ -6,27 +6,25 @@ to a point that is proved efficient.
 """
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from exact.errors import InputError, SolverFailure
-from exact.front import Front, Status
+from exact.front import Front
 from exact.methods.preferred.interior.ahp import CONSISTENT, priorities_from
 from exact.methods.preferred.interior.central_point import centred, interior_start
 from exact.methods.preferred.interior.directions import STEP_FACTOR, Steering, by_priorities, by_utility
 from exact.methods.preferred.interior.iteration import AffineWalk
-from exact.methods.preferred.preference import efficient_point, one_solution, weights_of
+from exact.methods.preferred.outcome_lp import OutcomeLP, minimax
+from exact.methods.preferred.payoff import Payoff
+from exact.methods.preferred.preference import FINISHED_BY_LP, one_solution, weights_of
 from exact.methods.preferred.questions import Ask, Dialogue, Question, Reply, Utility
 from exact.model import MOLP
 from exact.outcomes.weights import positive
 from exact.run import Run
-from exact.standard import StandardForm
 
-if TYPE_CHECKING:
-    from exact.methods.preferred.payoff import Payoff
-
-_MOST_QUESTIONS = 50
+_MOST_QUESTIONS = 50  # by then the steps are too short to tell apart
 
 
 def interior_point(
@@ -54,35 +52,28 @@ def interior_point(
     if (weights is not None) + (comparisons is not None) + dialogue.attended > 1:
         raise InputError("give only one of weights, comparisons, or the interactive options ask, utility and answers")
     priorities, stats, notes = _priorities(problem, weights, comparisons)
-    form = StandardForm(problem).reduced
-    walk, x = None, None
+    payoff, walk, x = Payoff(problem, run), None, None
     with run.guard():
+        if obstacle := payoff.take():
+            return run.front(problem, None, obstacle)
+        last_lp = OutcomeLP(payoff)
         try:
-            if (found := interior_start(form, run)) is None:
-                return one_solution(form, run, None, Status.INFEASIBLE)
-            region, z = found
-            walk = AffineWalk(region, z, run)
-            has_room = np.r_[form.lower < form.upper, form.row_lower < form.row_upper]
-            stats["implied_equalities"] = int((has_room & ~region.moving).sum())
-            if not (region.room(z) > 0).all():
-                raise SolverFailure("The feasible set is too thin to walk in.")
+            region, z = interior_start(payoff.form, run)
+            stats["implied_equalities"] = region.implied_equalities
+            walk = AffineWalk(region, z, run, may_run_off=payoff.endless.any())
             walk.restart(centred(region, z, run))
-            if (ask is not None or answers is not None) and not _consult(walk, dialogue):
-                return one_solution(form, run, None, Status.UNBOUNDED)
+            if ask is not None or answers is not None:
+                _consult(walk, dialogue, payoff, last_lp)
             walk.converge(_steering(walk, dialogue, priorities))
-            x = efficient_point(form, walk.x, run)
         except SolverFailure as failure:
-            notes.append(f"{failure} LPs finished instead.")
-            if walk is not None and walk.iterations and dialogue.attended:
-                x = efficient_point(form, walk.x, run)
-            elif isinstance(outcome := _without_walking(form, priorities, run), Status):
-                return one_solution(form, run, None, outcome)
-            else:
-                x = outcome
-        if x is None:
-            return one_solution(form, run, None, Status.UNBOUNDED)
+            notes.append(f"{failure} {FINISHED_BY_LP}")
+            if walk is None or not (walk.iterations and dialogue.attended):
+                x = minimax(payoff, payoff.ideal, positive(priorities) / payoff.unit)
+        if x is None and walk is not None:
+            x = last_lp.efficient(walk.x)
+    form = payoff.form
     if walk is None:
-        return one_solution(form, run, x, stats=stats, message=" ".join(notes))
+        return one_solution(form, run, payoff.any_point if x is None else x, stats=stats, message=" ".join(notes))
     if walk.ran_off:
         notes.append("The preferences lead out along an unbounded front; bound the objectives to choose where to stop.")
     if dialogue.attended:
@@ -110,38 +101,16 @@ def _steering(walk: AffineWalk, dialogue: Dialogue, priorities: np.ndarray) -> S
     return by_utility(region, lambda y: dialogue.worth(form.user_outcomes(y + fixed_part)))
 
 
-def _without_walking(form: StandardForm, priorities: np.ndarray, run: Run) -> np.ndarray | Status:
-    """The efficient point nearest the ideal by weighted maximum, or why there is none."""
-    from exact.methods.preferred.scalarize import minimax
-
-    payoff = _payoff(form, run)
-    return payoff.survey.obstacle or minimax(form, run, payoff.ideal, positive(priorities) / payoff.unit)
-
-
-def _payoff(form: StandardForm, run: Run) -> "Payoff":
-    # Compiled code, which a walk by priorities does without.
-    from exact.lp.simplex.simplex_oracle import SimplexOracle
-    from exact.methods.preferred.payoff import Payoff
-    from exact.survey import Survey
-
-    survey, oracle = Survey(form), SimplexOracle(form, run)
-    survey.find_centre(oracle, run)
-    return Payoff(survey, oracle)
-
-
-def _end_from(walk: AffineWalk) -> np.ndarray | None:
+def _end_from(walk: AffineWalk, last_lp: OutcomeLP) -> np.ndarray:
     """The point that stopping now would give."""
-    rest = AffineWalk(walk.region, walk.z, walk.run)
+    rest = AffineWalk(walk.region, walk.z, walk.run, walk.may_run_off)
     rest.converge(None)
-    return efficient_point(walk.region.form, rest.x, walk.run)
+    return last_lp.efficient(rest.x)
 
 
-def _consult(walk: AffineWalk, dialogue: Dialogue) -> bool:
-    """Let the user pick each step. False, with nothing asked, if no point is efficient."""
+def _consult(walk: AffineWalk, dialogue: Dialogue, payoff: Payoff, last_lp: OutcomeLP) -> None:
+    """Let the user pick each step."""
     region, form = walk.region, walk.region.form
-    payoff = _payoff(form, walk.run)
-    if payoff.survey.obstacle:
-        return False
     ideal = np.where(payoff.endless, -np.inf * form.problem.signs, form.user_outcomes(payoff.ideal))
     nadir = form.user_outcomes(payoff.nadir)
     labels = (*(f"improve {name}" for name in form.problem.objective_names), "advance on all")
@@ -154,7 +123,7 @@ def _consult(walk: AffineWalk, dialogue: Dialogue) -> bool:
                 return
             offers = np.vstack([steps.single, steps.common])
             here = form.C @ walk.x
-            end = None if dialogue.ask is None else _end_from(walk)
+            end = None if dialogue.ask is None else _end_from(walk, last_lp)
             question = Question(
                 "Which step do you prefer?",
                 labels,
@@ -169,4 +138,3 @@ def _consult(walk: AffineWalk, dialogue: Dialogue) -> bool:
                 return
 
     dialogue.conduct(search)
-    return True

@@ -1,29 +1,26 @@
 """The affine-scaling iteration."""
 
-from functools import cached_property
-
 import numpy as np
-import scipy.sparse as sp
 
 from exact.errors import SolverFailure
-from exact.lp.highs import HighsLP, Verdict
 from exact.methods.preferred.interior.directions import STEP_FACTOR, Steering, Steps
 from exact.methods.preferred.interior.region import SlackForm, size_of
 from exact.run import Run
 from exact.tolerances import WALK_FEASIBILITY, WALK_PROGRESS
 
 _STEERED = 50  # iterations over which the boundary point takes over from the preferences
-_MOST_ITERATIONS = 150
-_HORIZON = 100  # growth of the point that raises the question whether an objective is unbounded
+_MOST_ITERATIONS = 150  # each covers two thirds of what is left, so a walk that needs more is jammed
+_HORIZON = 100  # growth of the point that shows it to be running off along an unbounded front
 _NEAR_END = 1e-3  # of the first step; a walk that can take no longer one has done its work
-_PATH_NUMBERS = 2_000_000
+_PATH_NUMBERS = 2_000_000  # a longer path is thinned, to bound the memory
 
 
 class AffineWalk:
     """A point that stays feasible and strictly inside the region, and the path it has taken."""
 
-    def __init__(self, region: SlackForm, start: np.ndarray, run: Run) -> None:
-        self.region, self.run = region, run
+    def __init__(self, region: SlackForm, start: np.ndarray, run: Run, may_run_off: bool) -> None:
+        """``may_run_off`` says that some objective has no best value, so that steering might never end."""
+        self.region, self.run, self.may_run_off = region, run, may_run_off
         self.ran_off = False  # whether steering was cut short on an unbounded front
         self.restart(start)
 
@@ -66,7 +63,7 @@ class AffineWalk:
         """
         horizon, first_reach = _HORIZON * size_of(self.z), None
         for k in range(_MOST_ITERATIONS):
-            if size_of(self.z) > horizon and self._has_unbounded_objective:
+            if size_of(self.z) > horizon and self.may_run_off:
                 if steer is None:
                     return
                 steer, horizon, self.ran_off = None, _HORIZON * size_of(self.z), True
@@ -84,17 +81,3 @@ class AffineWalk:
                 if steer is not None and k < _STEERED and not (changes <= _NEAR_END * first_reach[steps.live]).all():
                     raise SolverFailure("Rounding stalled the walk.")
                 return
-
-    @cached_property
-    def _has_unbounded_objective(self) -> bool:
-        """Whether some objective falls along a ray, so that steering might never end."""
-        region = self.region
-        lower, upper = (np.where(np.isfinite(side), 0.0, side) for side in (region.lower, region.upper))
-        for cost in region.C:
-            A = sp.vstack([sp.csr_array(region.A), sp.csr_array(cost[None])])
-            level = np.zeros(len(region.b))
-            rays = HighsLP(A, np.r_[level, -1], np.r_[level, np.inf], lower, upper, self.run)
-            rays.set_cost(cost)
-            if rays.solve() is Verdict.OPTIMAL and rays.value < -0.5:
-                return True
-        return False

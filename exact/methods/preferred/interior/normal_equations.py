@@ -9,9 +9,11 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from exact.errors import SolverFailure
+from exact.methods.preferred.interior.sparse_factor import SparseFactor
+from exact.tolerances import WALK_RIDGES
 
-_RIDGES = (1e-14, 1e-11, 1e-8)  # added to a unit diagonal, so that dependent rows can be factorised
 _MANY_ROWS = 4000  # beyond here a dense factor needs too much memory
+_LONG_SHARE, _LONG_LEAST = 1 / 20, 30  # a column with more of the rows, and more entries, is multiplied as a dense one
 
 Solver = Callable[[np.ndarray], np.ndarray]  # takes a vector, or one in each column
 
@@ -22,10 +24,8 @@ def factoriser(A: np.ndarray | sp.csr_array) -> Callable[[np.ndarray | sp.csr_ar
         return lambda B: np.copy
     if isinstance(A, np.ndarray):
         return _dense_solver
-    from exact.methods.preferred.interior.sparse_factor import SparseFactor  # compiled code, which small models skip
-
     if (sparse := SparseFactor.of(A)) is not None:
-        return partial(sparse.solver, ridge=_RIDGES[0])
+        return partial(sparse.solver, ridge=WALK_RIDGES[0])
     if A.shape[0] > _MANY_ROWS:
         raise SolverFailure("The scaled constraints are too large to factorise.")
     return _dense_solver
@@ -33,7 +33,7 @@ def factoriser(A: np.ndarray | sp.csr_array) -> Callable[[np.ndarray | sp.csr_ar
 
 def _dense_solver(B: np.ndarray | sp.csr_array) -> Solver:
     product = B @ B.T if isinstance(B, np.ndarray) else _dense_product(B.tocsc())
-    for ridge in _RIDGES:
+    for ridge in WALK_RIDGES:
         np.fill_diagonal(product, 1 + ridge)
         with suppress(np.linalg.LinAlgError):
             factor = scipy.linalg.cho_factor(product.T, check_finite=False)
@@ -43,7 +43,7 @@ def _dense_solver(B: np.ndarray | sp.csr_array) -> Solver:
 
 def _dense_product(columns: sp.csc_array) -> np.ndarray:
     """Long columns go through dense arithmetic."""
-    long = np.diff(columns.indptr) > max(columns.shape[0] / 20, 30)
+    long = np.diff(columns.indptr) > max(_LONG_SHARE * columns.shape[0], _LONG_LEAST)
     short, border = columns[:, ~long], columns[:, long]
     product = (short @ short.T).toarray()
     for start in range(0, border.shape[1], _MANY_ROWS):

@@ -40,6 +40,12 @@ class SlackForm:
     def factorise(self) -> Callable[[Any], Solver]:
         return factoriser(self.A)
 
+    @property
+    def implied_equalities(self) -> int:
+        """How many variables and rows are held, though the form gives them room."""
+        has_room = np.r_[self.form.lower < self.form.upper, self.form.row_lower < self.form.row_upper]
+        return int((has_room & ~self.moving).sum())
+
     def variables(self, z: np.ndarray) -> np.ndarray:
         """The point as ``form`` sees it."""
         whole = self.floor.copy()

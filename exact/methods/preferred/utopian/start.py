@@ -6,8 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from exact.errors import SolverFailure
+from exact.lp.attained import minimize_within
 from exact.lp.highs import HighsLP, Verdict
-from exact.methods.preferred.preference import minimize_within
 from exact.run import Run
 from exact.standard import StandardForm
 from exact.tolerances import FEASIBILITY, LP_PRIMAL

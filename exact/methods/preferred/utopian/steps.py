@@ -7,9 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from exact.errors import SolverFailure
+from exact.lp.attained import minimize_within
 from exact.lp.highs import HighsLP, Verdict
 from exact.lp.quadratic import NormProblem
-from exact.methods.preferred.preference import minimize_within
 from exact.methods.preferred.utopian.start import Deviation
 from exact.run import Run
 from exact.standard import StandardForm

@@ -15,16 +15,15 @@ import numpy as np
 from exact import checks
 from exact.errors import InputError, SolverFailure
 from exact.front import Front
-from exact.lp.oracle import HighsOracle
-from exact.methods.preferred.preference import one_solution, per_objective, weights_of
+from exact.methods.preferred.outcome_lp import OutcomeLP, minimax
+from exact.methods.preferred.payoff import Payoff
+from exact.methods.preferred.preference import FINISHED_BY_LP, one_solution, per_objective, weights_of
 from exact.methods.preferred.questions import Ask, Dialogue, Question, Reply, Utility
 from exact.methods.preferred.utopian.start import Deviation, attainable_shortfall, step_length, utopian_point
 from exact.methods.preferred.utopian.steps import BallSteps, Targets
 from exact.model import MOLP
 from exact.outcomes.weights import positive
 from exact.run import Run
-from exact.standard import StandardForm
-from exact.survey import Survey, unit_of
 from exact.tolerances import FEASIBILITY, LEAST_UNIT
 
 DEFAULT_LOSS = 0.1  # of each objective's range
@@ -47,26 +46,44 @@ def utopian(
     utility: Utility | None = None,
     answers: Iterable[Reply] | None = None,
 ) -> Front:
-    """Step 1 is the options: ``losses`` is the paper's a, ``penalties`` its w and ``bound_penalty`` its w'."""
+    """One efficient point, by a walk from the utopian point (Rezaei Sadrabadi and Sadjadi, 2009).
+
+    If rounding stalls the walk, the message says so, and an LP finishes: to the point nearest the ideal by the weighted
+    maximum or, after answers, to one that is no worse than where they led.
+
+    Args:
+        weights: with no one to ask, an objective concedes in inverse proportion to its weight; equal by default.
+        losses: the most that one step may cost each objective, the paper's a; a tenth of its range by default.
+        penalties, bound_penalty: the cost of a unit beyond each row, and beyond a bound; the paper's w and w'.
+        ask, utility, answers: who chooses the objective to hold or improve at each step.
+    """
     dialogue = Dialogue(run, ask=ask, utility=utility, answers=answers)
     weights = positive(weights_of(problem, weights))
     losses = None if losses is None else _positive(per_objective(problem, losses, "losses"), "losses")
     penalties = _positive(checks.vector(penalties, problem.n_rows, "penalties"), "penalties")
     bound_penalty = checks.real_number(bound_penalty, "bound_penalty")
-    form = StandardForm(problem)
-    deviation = Deviation(form, penalties / form.row_scale, bound_penalty * form.column_scale)
-    survey, walk = Survey(form), None
+    payoff, walk, x, notes = Payoff(problem, run, keeps_variables=True), None, None, []
     with run.guard():
-        if obstacle := survey.take(HighsOracle(form, run), run).obstacle:  # step 2
+        if obstacle := payoff.take():  # step 2
             return run.front(problem, None, obstacle)
-        _require_ideal(survey)
+        _require_ideal(payoff)
         run.report(0, note="finding the utopian point")
-        walk = UtopianWalk(survey, deviation, weights, losses, dialogue, run)
-        dialogue.conduct(walk.search)
+        form = payoff.form
+        deviation = Deviation(form, penalties / form.row_scale, bound_penalty * form.column_scale)
+        try:
+            walk = UtopianWalk(payoff, deviation, weights, losses, dialogue)
+            dialogue.conduct(walk.search)
+        except SolverFailure as failure:
+            notes.append(f"{failure} {FINISHED_BY_LP}")
+            if walk is not None and dialogue.choices:
+                x = OutcomeLP(payoff).efficient(walk.path[-1])
+            else:
+                x = minimax(payoff, payoff.ideal, weights / payoff.unit)
     if walk is None:
-        return one_solution(form, run, survey.optima[0].x if survey.optima else None)
-    stats = {"delta": walk.delta, "deviation": deviation(walk.start), "questions": len(dialogue.choices)}
-    return one_solution(form, run, walk.feasible, path=walk.path, message=walk.remarks(), stats=stats)
+        return one_solution(payoff.form, run, payoff.any_point if x is None else x, message=" ".join(notes))
+    path, x = (walk.path, walk.feasible) if x is None else ([*walk.path, x], x)
+    stats = {"delta": walk.delta, "deviation": walk.deviation(walk.start), "questions": len(dialogue.choices)}
+    return one_solution(payoff.form, run, x, path=path, message=" ".join(walk.remarks() + notes), stats=stats)
 
 
 class UtopianWalk:
@@ -74,28 +91,26 @@ class UtopianWalk:
 
     def __init__(
         self,
-        survey: Survey,
+        payoff: Payoff,
         deviation: Deviation,
         weights: np.ndarray,
         losses: np.ndarray | None,
         dialogue: Dialogue,
-        run: Run,
     ) -> None:
-        form = self.form = survey.form
-        self.deviation, self.weights, self.dialogue, self.run = deviation, weights, dialogue, run
-        payoff = survey.X @ form.C.T
-        self.ideal, self.nadir, self.ranges = payoff.min(axis=0), payoff.max(axis=0), unit_of(form, survey.X)
+        form, run = self.form, self.run = payoff.form, payoff.run
+        self.deviation, self.weights, self.dialogue = deviation, weights, dialogue
+        self.ideal, self.nadir, self.ranges = payoff.ideal, payoff.nadir, payoff.unit
         self.losses = DEFAULT_LOSS * self.ranges if losses is None else losses * abs(form.from_user.diagonal())
         concessions = self.concessions = self.ranges * weights.max() / weights
         self.shortfall = attainable_shortfall(form.C, self.ideal, concessions, run)
         self.start = utopian_point(deviation, self.ideal + self.shortfall * concessions, run)  # step 3
         self.delta = step_length(form.C / form.column_scale, self.losses)  # step 4
         if losses is None:  # formula (8) is cautious, and would mean hundreds of questions that no one asked for
-            way = np.linalg.norm((self.start - survey.X.mean(axis=0)) * form.column_scale)
+            way = np.linalg.norm((self.start - payoff.X.mean(axis=0)) * form.column_scale)
             self.delta = max(self.delta, DEFAULT_LOSS * float(way))
         self.balls = BallSteps(deviation, self.delta, run) if sum(form.A.shape) <= LARGEST_FOR_BALLS else None
-        self.targets = Targets(form, self.losses, concessions, run)
-        self.feasible = survey.optima[0].x  # the result, should the run be stopped
+        self.targets, self.last_lp = Targets(form, self.losses, concessions, run), OutcomeLP(payoff)
+        self.feasible = payoff.X[0]  # the result, should the run be stopped
         self.limits = np.full(len(weights), np.inf)
         if not dialogue.attended:
             # The stand-in decision maker concedes no more than it must, in inverse proportion to the weights.
@@ -114,13 +129,13 @@ class UtopianWalk:
             self.path.pop()
         self.path.append(self.feasible)
 
-    def remarks(self) -> str:
+    def remarks(self) -> list[str]:
         remarks = {
             "No point, feasible or not, reaches the ideal, so the walk began as near it as any does.": self.shortfall,
             "Some steps followed a chord towards the feasible set instead of searching a ball.": self.took_chords,
             "The run was stopped, so this is a feasible point met on the way.": self.run.stop_status,
         }
-        return " ".join(remark for remark, applies in remarks.items() if applies)
+        return [remark for remark, applies in remarks.items() if applies]
 
     def _finish(self) -> np.ndarray:
         """The efficient point that stopping here gives. An objective concedes the less, the more often it was held."""
@@ -131,7 +146,7 @@ class UtopianWalk:
                 targets = Targets(self.form, self.losses, self.concessions / (1 + self.holds), self.run)
                 levels = np.maximum(levels, self.ideal)
             x, _ = targets.concede(levels)
-            self._steps[key] = targets.best(1 / self.ranges, self.form.C @ x), True
+            self._steps[key] = self.last_lp.efficient(x), True
         return self._steps[key][0]
 
     def _is_attainable(self, x: np.ndarray) -> bool:
@@ -234,13 +249,12 @@ class UtopianWalk:
         return self._steps[key]
 
 
-def _require_ideal(survey: Survey) -> None:
-    optimised = np.reshape(survey.directions[1:], (-1, len(survey.weights))).sum(axis=0)
-    for name, bounded in zip(survey.form.problem.objective_names, optimised, strict=True):
-        if not bounded:
-            raise InputError(
-                f"utopian needs an ideal point, and objective {name!r} improves without limit; bound it, or use benson"
-            )
+def _require_ideal(payoff: Payoff) -> None:
+    if payoff.endless.any():
+        name = payoff.problem.objective_names[payoff.endless.argmax()]
+        raise InputError(
+            f"utopian needs an ideal point, and objective {name!r} improves without limit; bound it, or use benson"
+        )
 
 
 def _positive(values: np.ndarray, name: str) -> np.ndarray:

@@ -1,0 +1,147 @@
+"""The LPs that choose one solution: the objectives are rows, and each optimum is proved in units of their ranges."""
+
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from exact.errors import SolverFailure
+from exact.lp.attained import minimize_within
+from exact.lp.highs import HighsLP, Verdict
+from exact.lp.refinement import refine
+from exact.methods.benson.columns import GeneratedColumns, OutcomeGoal
+from exact.methods.benson.frame import Frame
+from exact.methods.preferred.payoff import ENDLESS_ACHIEVEMENT, NoOptimum, Payoff
+from exact.presolve.implied_bounds import implied_bounds
+from exact.presolve.scaling import typical_costs
+from exact.tolerances import FEASIBILITY, LEAST_PRICE, NEW_COLUMN, PROVED_OPTIMUM
+
+_CANCELLING = 1e-3  # of the largest weight; a smaller cost is what opposed objectives left, and is not magnified
+
+
+class OutcomeLP:
+    """Minimise ``cost @ y`` over the outcomes ``y = C x`` with ``rows @ y <= levels``, in the terms of ``payoff.form``.
+
+    HiGHS tries first. Its tolerances go by the largest coefficient, which a penalty can put far above an objective's
+    range. So its answer stands only if the duals prove it; otherwise weighted sums take over, and
+    ``stats["mixtures"]`` counts these LPs.
+
+    Args:
+        rows: sums of the objectives, with no negative weight; by default each objective alone.
+        slopes: for ``minimax``, how fast each level rises with ``t``.
+    """
+
+    x: np.ndarray  # after ``OPTIMAL``
+
+    def __init__(self, payoff: Payoff, rows: np.ndarray | None = None, slopes: np.ndarray | None = None) -> None:
+        self.payoff, self._form = payoff, payoff.survey.form
+        form, (m, n) = self._form, self._form.A.shape
+        self.rows = np.eye(len(form.C)) if rows is None else rows
+        self.slopes = np.zeros(len(self.rows)) if slopes is None else slopes
+        free = np.full(len(self.rows), np.inf)
+        self._lp = HighsLP(
+            sp.block_array([[form.A, None], [sp.csr_array(self.rows @ form.C), sp.csr_array(-self.slopes[:, None])]]),
+            np.r_[form.row_lower, -free],
+            np.r_[form.row_upper, free],
+            np.r_[form.lower, 0],
+            np.r_[form.upper, 0],
+            payoff.run,
+        )
+        self._box, self._t, self._row_numbers = implied_bounds(form), n, m + np.arange(len(self.rows))
+        self._on_face = np.zeros(len(self.rows), bool)  # the rows that fixed variables hold at their levels
+        self._is_by_highs = False  # whether the last answer was
+
+    def minimize(self, cost: np.ndarray, levels: np.ndarray, are_attained: bool = True) -> Verdict:
+        """Levels that some point is known to attain are eased if rounding calls for it, and are never infeasible."""
+        return self._solve(OutcomeGoal(cost, self.rows, levels, 0 * self.slopes, 0.0), are_attained)
+
+    def minimax(self, cost: np.ndarray, levels: np.ndarray) -> Verdict:
+        """Minimise ``cost @ y + t`` with ``rows @ y <= levels + t * slopes``."""
+        return self._solve(OutcomeGoal(cost, self.rows, levels, self.slopes, -np.inf), True)
+
+    def efficient(self, x: np.ndarray) -> np.ndarray:
+        """An efficient point that is no worse than the feasible ``x`` (Benson, 1978). The rows must be the default."""
+        if self.minimize(1 / self.payoff.unit, self.payoff.form.C @ x) is not Verdict.OPTIMAL:
+            raise SolverFailure("The LPs disagree on whether an efficient point exists.")
+        return self.x
+
+    def keep_optimal_face(self, row: int) -> None:
+        """After minimising this row, hold it there by fixing whatever has a price: a level would be ill-conditioned."""
+        if not self._is_by_highs:
+            return
+        lp = self._lp
+        duals, activity = lp.row_duals, lp.A @ lp.x
+        columns = np.flatnonzero(abs(lp.cost - lp.A.T @ duals) > LEAST_PRICE)
+        rows = np.flatnonzero(abs(duals) > LEAST_PRICE)
+        sides = np.where(activity - lp.row_lower < lp.row_upper - activity, lp.row_lower, lp.row_upper)[rows]
+        lp.set_bounds(columns, lp.x[columns], lp.x[columns])
+        lp.set_row_bounds(rows, sides, sides)
+        self._on_face |= np.isin(self._row_numbers, [*rows, self._row_numbers[row]])
+
+    def _solve(self, goal: OutcomeGoal, are_attained: bool) -> Verdict:
+        goal = goal._replace(levels=goal.levels - self.rows @ self.payoff.offset)
+        self._is_by_highs = False
+        with suppress(SolverFailure):
+            self._is_by_highs = self._by_highs(goal)
+        if self._is_by_highs:
+            self.x = self.payoff.restored(self._lp.x[: self._t])
+            return Verdict.OPTIMAL
+        self.payoff.run.counts["mixtures"] += 1
+        return self._by_columns(goal, are_attained)
+
+    def _by_highs(self, goal: OutcomeGoal) -> bool:
+        """Whether HiGHS found an optimum that is proved."""
+        form, lp, unit = self._form, self._lp, self.payoff.unit
+        has_t, cost = goal.slopes.any(), goal.cost @ form.C
+        size = 1.0 if has_t else max(abs(cost).max(), _CANCELLING * goal.cost.max())
+        lp.set_bounds(self._t, goal.least, np.inf if has_t else 0)
+        rows, levels = self._row_numbers[~self._on_face], goal.levels[~self._on_face]
+        if minimize_within(lp, rows, levels, np.r_[cost / size, has_t]) is not Verdict.OPTIMAL:
+            return False
+        x, t = lp.x[: self._t], lp.x[self._t]
+        if (goal.rows @ (form.C @ x) - goal.slopes * t - goal.levels > PROVED_OPTIMUM * goal.rows @ unit).any():
+            return False
+        weights = goal.cost / size + abs(lp.row_duals[self._row_numbers]) @ goal.rows
+        box = np.maximum(np.r_[self._box[0], -np.inf], lp.lower), np.minimum(np.r_[self._box[1], np.inf], lp.upper)
+        shortfall = lp.evidence.shortfall(lp.cost, lp.x, lp.row_duals, box, weights @ typical_costs(form.C))
+        # The prices of the levels can be vast, and so excuse no more than rounding.
+        allowed = PROVED_OPTIMUM * (weights if has_t else goal.cost / size) + NEW_COLUMN * weights
+        return bool(shortfall <= allowed @ unit and refine(form.problem, form.original(x[None]))[0] <= FEASIBILITY)
+
+    @cached_property
+    def _columns(self) -> GeneratedColumns:
+        survey = self.payoff.survey
+        return GeneratedColumns(Frame(survey, survey.X), self.payoff.oracle, survey.X)
+
+    def _by_columns(self, goal: OutcomeGoal, are_attained: bool) -> Verdict:
+        columns, frame = self._columns, self._columns.frame
+        spans = goal.rows @ frame.unit
+        rows, levels = goal.rows * frame.unit / spans[:, None], (goal.levels - goal.rows @ frame.origin) / spans
+        cost, slopes = goal.cost * frame.unit, goal.slopes / spans
+        if slopes.any():
+            cost, slopes = cost * slopes.max(), slopes / slopes.max()
+        else:
+            cost = cost / cost.max()
+            nearest = columns.minimize(OutcomeGoal(0 * cost, rows, levels, np.ones(len(rows)), 0.0))
+            assert nearest is not None  # its cost is never negative
+            reached = rows @ frame.outcomes(nearest.x)
+            if not are_attained and (reached - levels).max() > PROVED_OPTIMUM:
+                return Verdict.INFEASIBLE
+            levels = np.maximum(levels, reached)
+        if (best := columns.minimize(OutcomeGoal(cost, rows, levels, slopes, goal.least))) is None:
+            return Verdict.UNBOUNDED
+        if best.shortfall > PROVED_OPTIMUM:
+            raise SolverFailure("Rounding in the LPs prevents a proof that the point is efficient.")
+        self.x = self.payoff.restored(best.x)
+        return Verdict.OPTIMAL
+
+
+def minimax(payoff: Payoff, reference: np.ndarray, weights: np.ndarray, rho: float = 0) -> np.ndarray:
+    """An efficient minimiser of ``t + rho * w @ y`` with ``w_k (y_k - reference_k) <= t`` where ``w_k > 0``."""
+    used = weights > 0
+    weights = weights / np.sqrt(weights[used].min() * weights.max())
+    lp = OutcomeLP(payoff, slopes=np.divide(1, weights, out=np.zeros(len(used)), where=used))
+    if lp.minimax(rho * weights, np.where(used, reference, np.inf)) is Verdict.UNBOUNDED:
+        raise NoOptimum(ENDLESS_ACHIEVEMENT)
+    return lp.efficient(lp.x)

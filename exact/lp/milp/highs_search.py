@@ -12,7 +12,7 @@ import scipy.sparse as sp
 
 from exact.errors import SolverFailure
 from exact.lp.guest import new_highs, run_highs
-from exact.lp.highs import CLOCK_MARGIN, Verdict
+from exact.lp.highs import CLOCK_MARGIN, Verdict, stop_if_interrupted
 from exact.lp.milp.attempt import Attempt
 from exact.lp.milp.digits import WIDE, split_rows
 from exact.lp.milp.program import Program, rounded_inwards, typical_size
@@ -64,7 +64,7 @@ def highs_search(attempt: Attempt, options: dict[str, Any] | None = None) -> Ver
     """The verdict, or ``None`` if the nodes are spent first. Raises ``SolverFailure`` if no answer can be trusted."""
     program, cost = attempt.program, attempt.cost
     if options is None:
-        options = FINDING_OPTIONS if not attempt.points and program.A.nnz > _LARGE_NONZEROS else {}
+        options = _suited_options(attempt)
     verdict = _claim(attempt, options)
     if verdict not in (Verdict.INFEASIBLE, Verdict.UNBOUNDED):
         return verdict
@@ -84,6 +84,15 @@ def highs_search(attempt: Attempt, options: dict[str, Any] | None = None) -> Ver
     if verdict is Verdict.UNBOUNDED and not is_open:
         raise SolverFailure("HiGHS called a bounded MILP unbounded.")
     return verdict
+
+
+def _suited_options(attempt: Attempt) -> dict[str, Any]:
+    if attempt.program.A.nnz <= _LARGE_NONZEROS:
+        return {}
+    if not attempt.points:
+        return FINDING_OPTIONS
+    # On facility location models, presolve cuts the time to confirm a start to about a third.
+    return {} if attempt.program.integrality.all() else {"presolve": "on"}
 
 
 def _claim(attempt: Attempt, options: dict[str, Any], splits: int = 0) -> Verdict | None:
@@ -186,7 +195,7 @@ def _run(attempt: Attempt, options: dict[str, Any]) -> tuple[Any, np.ndarray | N
     carries = _load(highs, program, cost * factor)
     if attempt.best is not None and not carries:
         highs.setSolution(n, np.arange(n, dtype=np.int32), attempt.best / program.column_scale)
-    highs.cbMipInterrupt.subscribe(_stop_if_interrupted, run)
+    highs.cbMipInterrupt.subscribe(stop_if_interrupted, run)
     highs.cbMipImprovingSolution.subscribe(lambda event: met.append(np.array(event.data_out.mip_solution[:n])))
     try:
         _wait(highs, run, program.A.nnz > _LARGE_NONZEROS)
@@ -251,7 +260,3 @@ def _load(highs: Any, program: Program, cost: np.ndarray) -> int:
     if highspy.HighsStatus.kError in replies:
         raise SolverFailure("HiGHS refused the MILP: its numbers span too many orders of magnitude.")
     return len(free)
-
-
-def _stop_if_interrupted(event: Any) -> None:
-    event.data_in.user_interrupt = event.user_data.must_stop

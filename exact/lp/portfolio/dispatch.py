@@ -24,6 +24,7 @@ from exact.standard import StandardForm
 _WORTH_A_THREAD, _WORTH_SENDING = 2e-3, 0.05  # seconds in a batch
 _BETWEEN_EXTREMES = 2.0  # the greatest distance between weights
 _JOB_SECONDS = 0.02  # longer tours are cut up, so that the lanes end together
+_MOST_DETOUR = 0.2  # but each part begins at a known basis, which may add this share to the way
 _PATIENCE = 2.0  # times the price of an LP from cold, for the pivots of one LP
 _CHEAP_PATIENCE = 1.0  # seconds, on a model for which that price is not worth measuring
 
@@ -87,7 +88,7 @@ class Portfolio:
         if self.prices.is_cheap or by_pivots < len(queries) * price:
             way, seconds = Way.PIVOTS, by_pivots
             cold = cold if self.starts.bases else self.prices.to_a_basis()[0]
-            parts = self._tours(len(queries), seconds)
+            parts = self._tours(steps, from_start, seconds)
         else:
             seconds, parts = len(queries) * price, [np.array([turn]) for turn in range(len(queries))]
             starts = [self._interior_start(queries[index]) if way is Way.BARRIER else None for index in order]
@@ -151,12 +152,18 @@ class Portfolio:
         known = len(self.starts.bases) + len(self.starts.interior)
         return float((count + known + 1) ** (-1 / max(len(self.unit) - 1, 1)))
 
-    def _tours(self, count: int, seconds: float) -> list[np.ndarray]:
+    def _tours(self, steps: np.ndarray, from_start: np.ndarray, seconds: float) -> list[np.ndarray]:
         """Runs of consecutive queries, one a job."""
+        turns = np.arange(len(steps))
         if seconds < _WORTH_A_THREAD or (self.prices.is_cheap and not self.starts.bases):
-            return [np.arange(count)]
+            return [turns]
         rounds = 1 + int(seconds / _JOB_SECONDS / self.lanes) if self.starts.bases else 1
-        return np.array_split(np.arange(count), min(count, self.lanes * rounds))
+        while True:
+            parts = np.array_split(turns, min(len(turns), self.lanes * rounds))
+            firsts = [part[0] for part in parts]
+            if rounds == 1 or (from_start[firsts] - steps[firsts]).sum() <= _MOST_DETOUR * steps.sum():
+                return parts
+            rounds //= 2
 
     def _job(self, way: Way, cold: Way, queries: list[Query], nearer: np.ndarray) -> Job:
         prices = self.prices

@@ -20,6 +20,8 @@ LEAST_UNIT = 1e-4
 WEIGHT_FLOOR = 1e-6
 # An outcome must lie this far beyond a facet to count as a new vertex.
 NEW_VERTEX = 1e-9
+# A listed extreme point whose outcome is this close to a vertex is that vertex's preimage.
+SAME_IMAGE = 10 * NEW_VERTEX
 # A generator this close to a cutting hyperplane lies on it.
 ON_PLANE = 1e-10
 

@@ -11,7 +11,7 @@ from exact.survey import Survey
 
 
 def spanned_front(survey: Survey, oracle: SimplexOracle, X: np.ndarray, rays: np.ndarray) -> Front:
-    """The front of the vertices among ``X``. Rounding could hide one from a walk: ``stats["recovered"]`` counts the
+    """The front of the vertices among ``X``. A walk may have missed some: ``stats["recovered"]`` counts the
     points and rays that only the confirming LPs found.
     """
     run, Y = oracle.run, X @ survey.form.C.T

@@ -12,10 +12,9 @@ from exact.methods.efficient_set.dictionary import Dictionary
 from exact.outcomes.points import by_first_objective, distinct_rows
 from exact.run import Run
 from exact.survey import Survey, unit_of
-from exact.tolerances import FEASIBILITY, NEW_VERTEX
+from exact.tolerances import FEASIBILITY, SAME_IMAGE
 
 _BOOKKEEPING = 300  # bytes for each basis or point, beside its own entries
-_SAME_IMAGE = 10 * NEW_VERTEX
 _SURFACE_FIELDS = ("rays", "facets", "outer", "scale", "gap")
 
 
@@ -59,7 +58,7 @@ class Listing:
         if not self.points:
             return np.ones(len(surface), bool)
         F, scale = self.form.problem.evaluate(np.array(self.points)), surface.scale
-        return KDTree(F / scale).query(surface.F / scale)[0] > _SAME_IMAGE
+        return KDTree(F / scale).query(surface.F / scale)[0] > SAME_IMAGE
 
     def front(self, run: Run, surface: Front | None, status: Status, message: str, stats: dict[str, Any]) -> Front:
         """One row for each distinct image. ``surface`` is the front of the vertices alone, once they are all known."""

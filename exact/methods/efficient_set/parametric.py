@@ -25,7 +25,8 @@ from exact.standard import StandardForm
 from exact.survey import FirstLook, Survey, unit_of
 from exact.tolerances import NEW_VERTEX, ON_PLANE
 
-_MOST_RAYS = 1000
+_MOST_RAYS = 1000  # in the search for first weights; more means that rounding makes the LPs circle
+_SPARE_DICTIONARIES, _DICTIONARIES_PER_POINT = 200, 10  # a walk that takes more is lost among a vertex's bases
 _MANY_CORNERS = 2000  # from here a region's cuts can be slow, and a run that must stop does not wait for them
 
 
@@ -33,7 +34,8 @@ def parametric(problem: MOLP, run: Run) -> Front:
     """Every vertex, ray and facet of the front, by pivots (Rudloff, Ulus and Vanderbei, 2017).
 
     It works on the presolved model, and an LP confirms each facet. If rounding hid a vertex or ray from the pivots,
-    these LPs find it, and ``stats["recovered"]`` counts it. A run that is cut short returns its efficient points.
+    or they stalled among the bases of degenerate vertices, these LPs find the rest, and ``stats["recovered"]`` counts
+    those. A run that is cut short returns its efficient points.
     """
     first, tiling = FirstLook(StandardForm(problem), run), None
     with run.guard():
@@ -60,7 +62,7 @@ class Tiling:
         self.random = np.random.default_rng(0)
 
     def front(self) -> Front:
-        """Walk, and then let LPs confirm the facets. They also fill whatever rounding made the walk leave out."""
+        """Walk, and then let LPs confirm the facets. They also fill whatever the walk left out."""
         with suppress(SolverFailure):
             self._tile_the_weights()
         if self.dictionary is not None:
@@ -74,7 +76,8 @@ class Tiling:
         boundary = [(dictionary.first, weights, 0 * weights)]
         visited: set[bytes] = set()
         centres: set[bytes] = set()
-        while boundary:
+        images: set[bytes] = set()
+        while boundary and len(visited) <= _SPARE_DICTIONARIES + _DICTIONARIES_PER_POINT * len(images):
             basis, weights, onwards = boundary.pop()
             if basis.tobytes() in visited or not self._cross(dictionary, basis, weights, onwards):
                 continue
@@ -86,10 +89,12 @@ class Tiling:
                 continue
             centre = region.generators.mean(axis=0)
             # Variables that change no objective give many dictionaries with one region.
-            if (place := np.rint(centre / ON_PLANE).astype(np.int64).tobytes()) in centres:
+            if (place := _rounded(centre, ON_PLANE)) in centres:
                 continue
             centres.add(place)
-            self.points.append(self.oracle.point)
+            if (image := _rounded(self.oracle.form.C @ self.oracle.point / self.unit, ON_PLANE)) not in images:
+                images.add(image)
+                self.points.append(self.oracle.point)
             if self.meet is not None:
                 self.meet(dictionary)
             for row, weights in self._facets(region, sources):
@@ -157,6 +162,10 @@ class Tiling:
     def _inside(self, corners: np.ndarray) -> np.ndarray:
         shares = self.random.uniform(1, 2, len(corners))
         return shares @ corners / shares.sum()
+
+
+def _rounded(values: np.ndarray, step: float) -> bytes:
+    return np.rint(values / step).astype(np.int64).tobytes()
 
 
 def _region(rows: np.ndarray, run: Run) -> tuple[Cone, list[int]]:

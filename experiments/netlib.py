@@ -1,6 +1,5 @@
 """Check methods on degenerate models: each one's status, and whether benson and independent LPs bear it out."""
 
-import time
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 
@@ -9,6 +8,7 @@ import scipy.sparse as sp
 from scipy.optimize import LinearConstraint, milp
 
 import heurmolp as hm
+from exact.jit import clock
 from exact.tolerances import FEASIBILITY
 from experiments import common
 
@@ -72,21 +72,29 @@ def disagreements(problem: hm.MOLP, front: hm.Front, reference: hm.Front) -> Ite
             yield f"an LP gains {gain:.1e}"
 
 
-def cell(problem: hm.MOLP, method: str, reference: hm.Front, time_limit: float) -> tuple[str, list[str]]:
-    started = time.perf_counter()
+def cell(problem: hm.MOLP, method: str, reference: hm.Front, time_limit: float) -> tuple[str, list[str], bool]:
+    """The table's entry, what is wrong, and whether the run finished: for ``simplex``, with every vertex."""
+    started = clock.now()  # it leaves out compiling, as a time limit does
     try:
         front = common.solve(problem, method, time_limit=time_limit)
     except hm.InputError as refusal:
         common.log(f"{method}: {refusal}")
-        return "refused", []
-    seconds = time.perf_counter() - started
+        return "refused", [], False
+    seconds = clock.now() - started
     faults = list(disagreements(problem, front, reference))
     if seconds > 1.1 * time_limit + 2:
         faults.append("late")
     if front.status == "numerical_error":
         faults.append(front.message)
-    whole = ", all vertices" if front.status != "complete" and front.gap == 0 else ""
-    return f"{front.status}{whole} ({len(front):,}; {seconds:.1f} s)", faults
+    is_cut_short = "vertices" in front.stats.get("complete_lists", []) and front.status != "complete"
+    if is_cut_short and not front.message:
+        faults.append("cut short in silence")
+    whole = ", all vertices" if is_cut_short else ""
+    return (
+        f"{front.status}{whole} ({len(front):,}; {seconds:.1f} s)",
+        faults,
+        is_cut_short or front.status == "complete",
+    )
 
 
 def models(args: Namespace) -> Iterator[tuple[str, hm.MOLP]]:
@@ -114,19 +122,23 @@ def main(argv: Sequence[str] | None = None) -> None:
         common.solve(hm.generate("transport", 2, rows=3, columns=3), method)
     args.out.mkdir(parents=True, exist_ok=True)
     rows = [["Model", "Size", "benson", *methods, "Disagreements"]]
+    finished = dict.fromkeys(methods, 0)
     for name, problem in models(args):
         reference = common.solve(problem, "benson", time_limit=args.time_limit)
-        row, faults = (
-            [name, f"{problem.n_rows} x {problem.n_variables}", f"{reference.status} ({len(reference):,})"],
-            [],
-        )
+        row = [name, f"{problem.n_rows} x {problem.n_variables}", f"{reference.status} ({len(reference):,})"]
+        faults = []
         for method in methods:
-            text, found = cell(problem, method, reference, args.time_limit)
+            text, found, has_finished = cell(problem, method, reference, args.time_limit)
+            finished[method] += has_finished
             row.append(text)
             faults += [f"{method}: {fault}" for fault in found]
         rows.append([*row, "; ".join(faults)])
         common.log(" | ".join(rows[-1]))
-    summary = f"Status, points and seconds. Models with a disagreement: {sum(bool(row[-1]) for row in rows[1:])}."
+    counts = ", ".join(f"{method} {count}" for method, count in finished.items())
+    summary = (
+        f"Of {len(rows) - 1} models, finished in {args.time_limit:g} s (simplex: every vertex): {counts}. "
+        f"Models with a disagreement: {sum(bool(row[-1]) for row in rows[1:])}. Entries: status, points, seconds."
+    )
     common.publish(args.out / "netlib.md", summary, common.markdown(rows))
 
 

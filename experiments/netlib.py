@@ -90,11 +90,8 @@ def cell(problem: hm.MOLP, method: str, reference: hm.Front, time_limit: float) 
     if is_cut_short and not front.message:
         faults.append("cut short in silence")
     whole = ", all vertices" if is_cut_short else ""
-    return (
-        f"{front.status}{whole} ({len(front):,}; {seconds:.1f} s)",
-        faults,
-        is_cut_short or front.status == "complete",
-    )
+    entry = f"{front.status}{whole} ({len(front):,}; {seconds:.1f} s)"
+    return entry, faults, is_cut_short or front.status == "complete"
 
 
 def models(args: Namespace) -> Iterator[tuple[str, hm.MOLP]]:

@@ -8,7 +8,7 @@ import heurmolp as hm
 from exact.errors import SolverFailure
 from exact.methods.benson.boundary import BoundaryLP
 from exact.methods.benson.columns import GeneratedColumns
-from exact.methods.efficient_set import simplex
+from exact.methods.efficient_set import parametric, simplex
 from exact.outcomes.weights import even_weights
 from tests import brute
 
@@ -40,7 +40,15 @@ def test_whole_fronts(method, q):
     assert_holds_every_vertex(p, front)
 
 
-@pytest.mark.parametrize("q", [2, 3])
+def test_lps_finish_a_walk_that_stalls(monkeypatch):
+    monkeypatch.setattr(parametric, "_SPARE_DICTIONARIES", 3)
+    monkeypatch.setattr(parametric, "_DICTIONARIES_PER_POINT", 0)
+    front = hm.solve(p := assignment(3), "parametric")
+    assert front.status == "complete" and front.stats["recovered"]
+    assert_holds_every_vertex(p, front)
+
+
+@pytest.mark.parametrize("q", [2, pytest.param(3, marks=pytest.mark.slow)])
 def test_simplex_has_the_vertices_before_its_lists_are_full(q, monkeypatch):
     monkeypatch.setattr(simplex, "MOST_BYTES", 200_000)
     front = hm.solve(p := assignment(q), "simplex")

@@ -48,7 +48,7 @@ MIXED_RESOLUTION = 1e-6  # a mixed front is complete at this gap
 # Affine scaling.
 IMPLIED_SLACK = 1e-8  # a start must clear every bound by this much
 JAMMED_SLACK = IMPLIED_SLACK / 100  # the search for one gives up this close to a bound
-WALK_RIDGES = (1e-14, 1e-11, 1e-8)  # tried in turn on a unit diagonal, so that dependent rows can be factorised
+PROJECTION_RIDGES = (1e-14, 1e-11, 1e-8)  # tried in turn on a unit diagonal, for the sake of dependent rows
 WALK_FEASIBILITY = 1e-7  # the walk refuses a step whose violation, in the user's model, is larger
 WALK_PROGRESS = 1e-8  # it ends when a step changes each objective by less than this share of its first one
 FLAT_PROJECTION = 1e-11  # a gradient that projection shrinks to this share is zero
@@ -81,7 +81,6 @@ LEAST_PRICE = 10 * LP_DUAL  # a smaller multiplier does not tie its variable or 
 # Shrinking balls.
 NO_ROOM = 100 * LP_PRIMAL  # a smaller slack or radius is none
 CONSTANT_ROW = 1e-6  # a row with no more than this share of its length left in the affine hull is constant there
-HULL_RIDGE = 1e-12  # lets dependent equalities be factorised
 BALL_ROUNDING = 1e-12  # a radius this far below zero, or a cut that gains this share, is rounding
 TOUCHING = 1e-6  # a side this share of the radius away from the ball touches it
 LEAST_RATE = 1e-9  # a direction that leaves a side more slowly runs along it

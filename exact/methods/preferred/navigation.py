@@ -21,7 +21,7 @@ from exact.tolerances import FEASIBILITY
 
 FIRST_STEP, LEAST_STEP = 0.2, 0.005  # of an objective's range
 INSISTENCE = 1000  # a shortfall of the least step then outweighs the loss of a whole range elsewhere
-MOST_QUESTIONS = 200
+MOST_QUESTIONS = 200  # a utility function could otherwise go on for ever
 
 
 def navigate(

@@ -9,9 +9,11 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from exact.errors import SolverFailure
-from exact.methods.preferred.interior.sparse_factor import SparseFactor
-from exact.tolerances import WALK_RIDGES
+from exact.methods.preferred.sparse_factor import SparseFactor
+from exact.tolerances import PROJECTION_RIDGES
 
+FEW_ROWS = 500  # up to here no factorisation takes long
+FEW_ENTRIES = 5000  # a smaller matrix is faster as a dense array
 _MANY_ROWS = 4000  # beyond here a dense factor needs too much memory
 _LONG_SHARE, _LONG_LEAST = 1 / 20, 30  # a column with more of the rows, and more entries, is multiplied as a dense one
 
@@ -25,7 +27,7 @@ def factoriser(A: np.ndarray | sp.csr_array) -> Callable[[np.ndarray | sp.csr_ar
     if isinstance(A, np.ndarray):
         return _dense_solver
     if (sparse := SparseFactor.of(A)) is not None:
-        return partial(sparse.solver, ridge=WALK_RIDGES[0])
+        return partial(sparse.solver, ridge=PROJECTION_RIDGES[0])
     if A.shape[0] > _MANY_ROWS:
         raise SolverFailure("The scaled constraints are too large to factorise.")
     return _dense_solver
@@ -33,7 +35,7 @@ def factoriser(A: np.ndarray | sp.csr_array) -> Callable[[np.ndarray | sp.csr_ar
 
 def _dense_solver(B: np.ndarray | sp.csr_array) -> Solver:
     product = B @ B.T if isinstance(B, np.ndarray) else _dense_product(B.tocsc())
-    for ridge in WALK_RIDGES:
+    for ridge in PROJECTION_RIDGES:
         np.fill_diagonal(product, 1 + ridge)
         with suppress(np.linalg.LinAlgError):
             factor = scipy.linalg.cho_factor(product.T, check_finite=False)

@@ -1,4 +1,4 @@
-"""One efficient solution from one scalarised LP, or a short series of them.
+"""One efficient solution from one scalarised LP, or a short series of them (Ehrgott, 2005).
 
 Each accepts any problem; `integer_plans` has the MILPs for those with integer variables. Options are in
 the user's own sense and units, and the efficiency step follows wherever ties in a scalarisation could hide a

@@ -1,4 +1,4 @@
-"""The barrier method's sparse Cholesky factor, put to the use of affine scaling.
+"""The barrier method's sparse Cholesky factor, put to the use of projections.
 
 Unlike LAPACK it starts no threads, which on a busy machine can slow a mid-size factorisation thirtyfold.
 """
@@ -15,6 +15,8 @@ from exact.lp.simplex.factor import Matrix
 
 
 class SparseFactor:
+    """The ordering and pattern for one matrix. ``slot`` places each long column in the border of the system."""
+
     def __init__(self, pattern: Pattern, shape: tuple[int, int]) -> None:
         assert pattern.nodes is not None
         self.order, self.nodes = pattern.order, pattern.nodes

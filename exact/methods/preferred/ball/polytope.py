@@ -2,14 +2,13 @@
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import splu
 
-from exact.errors import SolverFailure
+from exact.methods.preferred.normal_equations import FEW_ENTRIES, FEW_ROWS, Solver, factoriser
 from exact.run import Run
 from exact.standard import StandardForm
-from exact.tolerances import CONSTANT_ROW, HULL_RIDGE
+from exact.tolerances import CONSTANT_ROW
 
-_BLOCK_ENTRIES = 2_000_000  # of dense solves between looks at the clock
+_BLOCK_ENTRIES = 200_000  # of the right-hand sides that are solved between looks at the clock
 _PROJECTIONS = 3  # each removes most of what the ridge left
 
 
@@ -36,13 +35,12 @@ class Polytope:
         self._stretch = self.unit / form.column_scale
         normals = self.E @ sp.diags_array(self._stretch)
         self._normals = sp.csr_array(sp.diags_array(1 / np.sqrt(normals.power(2).sum(axis=1))) @ normals)
-        if len(self.e):
-            gram = sp.csc_array(self._normals @ self._normals.T + HULL_RIDGE * sp.eye_array(len(self.e)))
-            try:
-                self._gram = splu(gram, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
-            except RuntimeError:
-                raise SolverFailure("The equalities could not be factorised.") from None
+        self._solve = run.wait_for(self._factorised) if len(self.e) > FEW_ROWS else self._factorised()
         self.lengths, _ = self.measure(self.G)
+
+    def _factorised(self) -> Solver:
+        normals = self._normals.toarray() if np.prod(self._normals.shape) <= FEW_ENTRIES else self._normals
+        return factoriser(normals)(normals)
 
     def measure(self, rows: sp.csr_array) -> tuple[np.ndarray, np.ndarray]:
         """The length of each row's projection on the hull, and whether the row varies there."""
@@ -54,7 +52,7 @@ class Polytope:
             for start in range(0, len(whole), block):
                 self.run.check()
                 across = (self._normals @ rows[start : start + block].T).toarray()
-                left[start : start + block] -= (across * self._gram.solve(across)).sum(axis=0)
+                left[start : start + block] -= (across * self._solve(across)).sum(axis=0)
         least = CONSTANT_ROW**2 * whole
         return np.sqrt(np.maximum(left, least)), left > 10 * least
 
@@ -62,5 +60,5 @@ class Polytope:
         """The direction in the hull along which ``row @ x`` rises fastest, as long as the row's projection."""
         direction = row * self._stretch
         for _ in range(_PROJECTIONS if len(self.e) else 0):
-            direction = direction - self._normals.T @ self._gram.solve(self._normals @ direction)
+            direction = direction - self._normals.T @ self._solve(self._normals @ direction)
         return direction * self._stretch

@@ -14,7 +14,7 @@ from exact.tolerances import FLAT_PROJECTION, OPPOSED
 STEP_FACTOR = 2 / 3  # rho; longer steps can jam at a degenerate vertex
 _CLEAR = 100 * OPPOSED  # a share or length that cancellation cannot have left
 _PROBE = 1e-5  # the share of a step over which the utility's slope is measured
-_TRIAL_LENGTHS = 0.8 ** np.arange(60)
+_TRIAL_LENGTHS = 0.8 ** np.arange(60)  # shares of a step at which the utility is tried, down to a millionth
 
 
 class Steps:

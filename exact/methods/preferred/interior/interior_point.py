@@ -37,7 +37,7 @@ def interior_point(
     utility: Utility | None = None,
     answers: Iterable[Reply] | None = None,
 ) -> Front:
-    """One efficient point, by affine scaling from the centre of the feasible set (Arbel; Nyiam, 2018).
+    """One efficient point, by affine scaling from the centre of the feasible set (Arbel, 1993; Nyiam, 2018).
 
     It walks in the presolved model. Where that is too thin or too large to walk in, or rounding stalls the walk, the
     message says so, and an LP finishes: to the point nearest the ideal by the priorities' weighted maximum, or, after

@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from exact.methods.preferred.interior.normal_equations import Solver, factoriser
+from exact.methods.preferred.normal_equations import FEW_ENTRIES, FEW_ROWS, Solver, factoriser
 from exact.run import Run
 from exact.standard import StandardForm
 
 _REFINEMENTS = 3  # each removes most of the error that the ridge and rounding left
 _REACH = 10  # how far off a missing bound is taken to be, in multiples of the point's size
-_FEW_ROWS = 500  # up to here no factorisation takes long
-_FEW_ENTRIES = 5000  # a smaller matrix is faster as a dense array
 
 
 class SlackForm:
@@ -32,7 +30,7 @@ class SlackForm:
         equations = sp.hstack([form.A, -sp.eye_array(m)], format="csc")
         A = equations[:, self.moving].tocsr()
         filled = np.diff(A.indptr) > 0
-        self.A = A[filled].toarray() if np.prod(A.shape) <= _FEW_ENTRIES else A[filled]
+        self.A = A[filled].toarray() if np.prod(A.shape) <= FEW_ENTRIES else A[filled]
         self.b = -(equations[:, ~self.moving] @ floor[~self.moving])[filled]
         self.C = np.c_[form.C, np.zeros((len(form.C), m))][:, self.moving]
 
@@ -106,7 +104,7 @@ class Scaling:
 
 def scaling_at(region: SlackForm, z: np.ndarray, run: Run) -> Scaling:
     """A large factorisation can take minutes, so a run that must stop does not wait for it."""
-    return run.wait_for(partial(Scaling, region, z)) if len(region.b) > _FEW_ROWS else Scaling(region, z)
+    return run.wait_for(partial(Scaling, region, z)) if len(region.b) > FEW_ROWS else Scaling(region, z)
 
 
 def size_of(z: np.ndarray) -> float:

@@ -29,7 +29,7 @@ from exact.tolerances import FEASIBILITY, LEAST_UNIT
 DEFAULT_LOSS = 0.1  # of each objective's range
 LARGEST_FOR_BALLS = 100  # rows plus variables; a step is some ten dense quadratic programs
 MOST_BALL_STEPS = 100  # in badly scaled variables the radius can be a millionth of the way
-MOST_STEPS = 10_000
+MOST_STEPS = 10_000  # tiny losses could otherwise make the walk endless
 
 Step = tuple[np.ndarray, bool]  # where it leads, and whether that is feasible
 
@@ -165,20 +165,24 @@ class UtopianWalk:
         return True
 
     def _improve(self) -> None:
-        """Steps 9 to 11. An objective that cannot improve leaves S unasked, and for good, since none ever worsens."""
-        S = list(range(len(self.ideal)))
+        """Steps 9 to 11. An objective that cannot improve is not offered again, since none ever worsens."""
+        improvable = list(range(len(self.ideal)))
         while True:
             if self._is_feasible(self.path[-1]):
                 self.feasible = self.path[-1]
-            S = [k for k in S if self._gain(self._remembered(self._best_for, k)[0], k) > LEAST_UNIT * self.ranges[k]]
-            step = self._choose("Which objective do you want to improve?", S, self._raise) if S else None
+            improvable = list(filter(self._can_improve, improvable))
+            step = self._choose("Which objective do you want to improve?", improvable, self._raise)
             if step is None:
                 return
             self.path.append(step[0])
 
+    def _can_improve(self, objective: int) -> bool:
+        best = self._remembered(self._best_for, objective)[0]
+        return self._gain(best, objective) > LEAST_UNIT * self.ranges[objective]
+
     def _choose(self, text: str, objectives: list[int], step: Callable[[int], Step]) -> Step | None:
         self.run.report(0, note=f"step {len(self.path)}")
-        if len(self.path) > MOST_STEPS:
+        if not objectives or len(self.path) > MOST_STEPS:
             return None
         form, y = self.form, self.form.C @ self.path[-1]
         discontent = self.weights * (np.round((y - self.ideal) / self.ranges, 6) + FEASIBILITY)  # ties go by weight

@@ -43,7 +43,7 @@ def greatest_gain(p, x, outcomes):
     return best
 
 
-@pytest.mark.parametrize("seed", [42, 95, 105, 108, 118, 131, 138, 165, 173, 183])
+@pytest.mark.parametrize("seed", [42, 95, 105, 108, 118, 131, 138, 165, pytest.param(173, marks=pytest.mark.slow), 183])
 def test_awkward_models_end_efficient(seed):
     p = awkward_model(seed)
     outcomes = exact_outcomes(p)

@@ -62,7 +62,7 @@ def compare(
     plan = _plan(_method_names(methods, [] if is_integer else [BASELINE]), seed_list(seeds), options)
     prepared = None if reference is None else Reference(reference, problem)
 
-    each = min(RUN_SECONDS, float(f"{ALL_RUNS_SECONDS / len(plan):.2g}")) if time_limit is None else time_limit
+    each = min(RUN_SECONDS, float(f"{ALL_RUNS_SECONDS / (len(plan) or 1):.2g}")) if time_limit is None else time_limit
     longest = len(plan) * each + (reference_time_limit if prepared is None else 0)
     notice = _notice(len(plan), each, np.inf if time_limit is None and generations is not None else longest)
 

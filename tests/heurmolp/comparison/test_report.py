@@ -231,7 +231,7 @@ def test_a_pooled_point_shows_the_variables_of_the_run_that_found_it(browser, tm
         box = page.locator("#front .scatterlayer .trace").first.locator(".point").nth(1).bounding_box()
         page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
         assert_lists(page, ["1", "1"])
-        page.select_option("#series", index=0)
+        page.select_option("#series", index=[0])  # older Playwright ignores a bare 0
         assert "only its objective values" in page.inner_text("#left-out") and not cells(page, "variables")
 
 

@@ -28,7 +28,7 @@ def opened(browser, front, folder, width=1200, **options):
     hm.explore(front, path, **options)
     page = browser.new_page(viewport={"width": width, "height": 900})
     page.on("request", lambda request: requests.append(request.url))
-    page.on("pageerror", errors.append)
+    page.on("pageerror", lambda error: errors.append(error))  # older Playwright refuses a built-in method
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
     page.goto(path.as_uri())
     assert page.get_attribute("body", "data-ready"), errors

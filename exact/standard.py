@@ -16,9 +16,8 @@ from exact.presolve.postsolve import Postsolve
 from exact.presolve.reductions import Contradiction, Reducer
 from exact.presolve.scaling import balancing_bits, power_of_two, scale_factors
 from exact.run import Run
-from exact.tolerances import DROPPED
+from exact.tolerances import CONE_CANCELLED
 
-_CANCELLED = 100 * DROPPED
 _WORTH_PRESOLVE = 300  # rows and columns; a smaller model is solved sooner than it is reduced
 
 
@@ -129,7 +128,7 @@ class StandardForm:
 
 def _without_dust(values: np.ndarray, magnitude: np.ndarray | float) -> np.ndarray:
     """Zeros in place of what cancellation left, which scaling would otherwise magnify."""
-    return np.where(abs(values) > _CANCELLED * magnitude, values, 0.0)
+    return np.where(abs(values) > CONE_CANCELLED * magnitude, values, 0.0)
 
 
 def _objective_scale(C: np.ndarray, spare: np.ndarray) -> np.ndarray:

@@ -6,6 +6,8 @@ FEASIBILITY = 1e-6
 REFINABLE = 1e-7
 # Bounds of this size or more mean "no bound", as in MPS files and HiGHS.
 INFINITE_BOUND = 1e20
+# Takes the place of a zero that would be a divisor.
+TINY = 1e-300
 
 # The rest apply to the scaled problem, whose coefficients and objective ranges are near 1.
 LP_PRIMAL = 1e-9
@@ -24,6 +26,12 @@ NEW_VERTEX = 1e-9
 SAME_IMAGE = 10 * NEW_VERTEX
 # A generator this close to a cutting hyperplane lies on it.
 ON_PLANE = 1e-10
+# A facet along a ray has an LP on the verge of unboundedness. Its weights move this far towards safe ones, in turn.
+FACET_NUDGES = (0, 1e-9, 1e-8, 1e-7)
+# A weighted cost below this share of the largest weight is what opposed objectives left, and is not magnified.
+CANCELLED_COST = 1e-3
+# HiGHS drops smaller coefficients. This is the least that it allows.
+SMALLEST_ENTRY = 1e-12
 
 # The compiled simplex.
 REDUCED_COST = 1e-11  # a smaller improvement, relative to the largest weight, is none
@@ -35,6 +43,19 @@ LEAST_PIVOT = 1e-9
 SINGULAR = 1e-11  # the least pivot in a factorisation
 DROPPED = 1e-14  # smaller entries of a solve are zeros
 RESIDUAL = 1e-11  # a larger relative error in the equations calls for a new factorisation
+PIVOT_MISMATCH = 1e-7  # so does a larger relative difference between the pivot in its row and in its column
+SMALL_PIVOT = 1e-4  # after a smaller one the equations are checked at once
+USABLE_PIVOT = 1e-3  # of the largest pivot on offer; a smaller one may not break a tie
+
+# First-order steps.
+SINGLE_NOISE = 1e-6  # a smaller relative move is rounding in single precision
+BOUND_ROUNDING = 1e-12  # taken off a dual bound, relative to the sizes of its terms
+VANISHED_COST = 1e-12  # a reduced cost this small against the largest cost is zero, as a free variable's must be
+
+# The small simplex that mixes known bounds into the proof of a gap.
+PROOF_GAIN = 1e-10  # a bound must add this much to enter
+PROOF_HARRIS = 1e-14  # added to each share in the ratio test, so that the larger pivot wins a tie
+PROOF_SHARE = 1e-13  # a bound with a smaller share is no part of the proof
 
 # Mixed-integer programs.
 MILP_PRIMAL = 1e-7  # by which a solver's point may miss a scaled row, or a whole value
@@ -59,8 +80,10 @@ LIMIT_MET = 1e-9  # a plan may pass a limit by this much
 TIED = 1e-10  # plans this close in one objective are told apart by the others
 WHOLE_GAP = 1e-5  # a complete front may state this gap, which MILP tolerances leave
 NUDGE = 1e-7  # a limit is moved this far to step off a corner before its rate is read
+
 # Presolve.
 CANCELLED = 1e-14  # a sum that is this share of its terms is zero
+CONE_CANCELLED = 100 * DROPPED  # likewise in the change to an ordering cone's axes, which takes an inverse
 
 # The barrier method.
 BARRIER_GAP = 1e-8  # between the primal and the dual cost, as a share of the cost's terms
@@ -69,6 +92,9 @@ INTERIOR_MARGIN = 1e-7  # more than an interior point's infeasibility can gain i
 TIE_TILT = 1e-5  # the weight by which an interior method breaks ties, which it can resolve only this finely
 BARRIER_RIDGE = 1e-12  # on the diagonal of the normal equations
 FREE_RIDGE = 1e-10  # stands for the barrier of a variable that has no bound
+ROW_ROUNDING = 1e-15  # this share of a row's terms does not count as an error in it
+START_DISTANCE = 1e-12  # the least distance between weights, when interior points are mixed into a start
+START_OPPOSITION = 1e-9  # a point that brings that mixture's weights no nearer than this is left out
 LOST_PIVOT = 1e-14  # a pivot that elimination shrinks to this share is rounding
 
 # LPs with the objectives as rows.
@@ -78,7 +104,22 @@ NEW_COLUMN = NEW_VERTEX / 10  # a weighted sum must gain this much to join a mix
 PROVED_CUT = 3 * NEW_VERTEX  # between the distance that a point attains and the one that the duals prove
 LEAST_PRICE = 10 * LP_DUAL  # a smaller multiplier does not tie its variable or row to the optimal face
 
+# Searches and their operators.
+SAME_SAMPLE = 1e-9  # of a variable's range; nearer samples are one
+STILL_ROW = 1e-12  # a row that moves less between two points, relative to them, is an equality that both satisfy
+SAME_OUTCOME = 1e-9  # of a range; closer outcomes tie when a spread of points is chosen
+
+# Files, scores and pictures.
+WRITTEN_DIGITS = 1e-10  # relative, between two files of one model; writers print 12 significant digits or more
+SINGLE_ROUNDING = 2e-6  # of a facet's slack in single precision, relative to the largest coordinate
+SCORE_RESOLUTION = 1e-9  # closer scores tie in a study
+SHOWN_ZERO = 1e-12  # a comparison prints a smaller score as 0
+LEAST_AXIS = 1e-8  # an axis spans at least this share of its middle value
+THIN_FACE = 1e-7  # a face with less width for its length is drawn as a segment
+DRAWN_SLIVER = 1e-9  # of a picture's size; keeps an equality in view, which rounding could clip away
+
 # Shrinking balls.
+RADIUS_ERROR = 1e-7  # by which a step's length may miss the radius of its ball
 NO_ROOM = 100 * LP_PRIMAL  # a smaller slack or radius is none
 CONSTANT_ROW = 1e-6  # a row with no more than this share of its length left in the affine hull is constant there
 BALL_ROUNDING = 1e-12  # a radius this far below zero, or a cut that gains this share, is rounding

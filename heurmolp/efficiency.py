@@ -52,7 +52,7 @@ def efficient_faces(
     return faces
 
 
-def is_efficient(problem: MOLP, x: ArrayLike, *, tol: float = 1e-6) -> Efficiency:
+def is_efficient(problem: MOLP, x: ArrayLike, *, tol: float = FEASIBILITY) -> Efficiency:
     """Test a feasible point. The result is true or false, and if false holds a ``dominating`` point.
 
     Gains of at most ``tol`` of an objective's range count as none. The dominating point is efficient itself if

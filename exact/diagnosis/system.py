@@ -12,12 +12,12 @@ from exact.lp.guest import new_highs, run_highs
 from exact.lp.highs import CLOCK_MARGIN, WATCHED_NONZEROS, stop_if_interrupted
 from exact.model import MOLP, row_sizes
 from exact.run import Run
-from exact.tolerances import LP_DUAL, LP_PRIMAL, ROUNDING_RANGE
+from exact.tolerances import LP_DUAL, LP_PRIMAL, ROUNDING_RANGE, SMALLEST_ENTRY
 
 _OPTIONS = {
     "primal_feasibility_tolerance": LP_PRIMAL,
     "dual_feasibility_tolerance": LP_DUAL,
-    "small_matrix_value": 1e-12,  # the least that HiGHS allows; it drops smaller coefficients
+    "small_matrix_value": SMALLEST_ENTRY,
     "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest-edge weights for a large warm basis take half a minute
 }
 

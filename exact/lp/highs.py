@@ -31,7 +31,7 @@ _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _OPTIONS: dict[str, Any] = {
     "primal_feasibility_tolerance": tolerances.LP_PRIMAL,
     "dual_feasibility_tolerance": tolerances.LP_DUAL,
-    "small_matrix_value": 1e-12,  # the least that HiGHS allows; it drops smaller coefficients
+    "small_matrix_value": tolerances.SMALLEST_ENTRY,
     "presolve": "off",  # it helps only the first of many solves, and hides whether an LP is unbounded or infeasible
     "solver": "choose",
     "run_crossover": "on",

@@ -11,7 +11,7 @@ from exact.presolve.implied_bounds import implied_bounds
 from exact.presolve.scaling import typical_costs
 from exact.run import Run
 from exact.standard import StandardForm
-from exact.tolerances import WEIGHT_FLOOR
+from exact.tolerances import CANCELLED_COST, TINY, WEIGHT_FLOOR
 
 
 class Answer(NamedTuple):
@@ -71,7 +71,7 @@ class HighsOracle:
     def set_weights(self, weights: np.ndarray) -> None:
         cost = weights @ self.form.C
         # Where the objectives cancel, what is left is rounding noise and must not be magnified.
-        self._cost_unit = max(abs(cost).max(), 1e-3 * abs(weights).max(), 1e-300)
+        self._cost_unit = max(abs(cost).max(), CANCELLED_COST * abs(weights).max(), TINY)
         self.lp.set_cost(cost / self._cost_unit)
 
     def answer(self, verdict: Verdict, weights: np.ndarray) -> Answer:

@@ -10,9 +10,9 @@ from exact.errors import SolverFailure
 from exact.lp.guest import new_highs, run_highs
 from exact.lp.highs import CLOCK_MARGIN
 from exact.run import Run
+from exact.tolerances import RADIUS_ERROR
 
 _GROWTH, _MOST_PULL = 10.0, 1e7
-_RADIUS_ERROR = 1e-7
 _TRIANGULAR = int(highspy.HessianFormat.kTriangular)
 
 
@@ -60,11 +60,11 @@ class NormProblem:
 
         def excess(pull: float) -> float:
             beyond = float(np.linalg.norm(pulled(pull))) - 1 if pull else -1.0
-            return beyond if abs(beyond) > _RADIUS_ERROR else 0.0
+            return beyond if abs(beyond) > RADIUS_ERROR else 0.0
 
         low, high = 0.0, 1.0
         while excess(high) < 0:
             if high >= _MOST_PULL:
                 return pulled(high)
             low, high = high, _GROWTH * high
-        return pulled(brentq(excess, low, high, rtol=_RADIUS_ERROR, disp=False))
+        return pulled(brentq(excess, low, high, rtol=RADIUS_ERROR, disp=False))

@@ -10,6 +10,7 @@ import numpy as np
 
 from exact.jit.compile import kernel
 from exact.polyhedra.hull import UpperHull
+from exact.tolerances import LEAST_PIVOT, PROOF_GAIN, PROOF_HARRIS, PROOF_SHARE
 
 _UNKNOWN = -1e7  # stands in for an objective's missing lower bound
 _MOST_WORK = 0.6  # seconds that a certificate may take; beyond that it uses the hull of fewer points
@@ -99,7 +100,7 @@ def _best_mixtures(rows: np.ndarray, start: np.ndarray, targets: np.ndarray, out
                     y += rows[q, basis[i]] * inverse[i, k]
                 for j in range(count):
                     slack[j] -= y * rows[k, j]
-            entering, leaving, length, steepest = -1, -1, np.inf, 1e-10
+            entering, leaving, length, steepest = -1, -1, np.inf, PROOF_GAIN
             for j in range(count):
                 if slack[j] > steepest:
                     entering, steepest = j, slack[j]
@@ -109,8 +110,8 @@ def _best_mixtures(rows: np.ndarray, start: np.ndarray, targets: np.ndarray, out
                 column[i] = 0
                 for k in range(q):
                     column[i] += inverse[i, k] * rows[k, entering]
-                if column[i] > 1e-9 and (mix[i] + 1e-14) / column[i] < length:
-                    leaving, length = i, (mix[i] + 1e-14) / column[i]
+                if column[i] > LEAST_PIVOT and (mix[i] + PROOF_HARRIS) / column[i] < length:
+                    leaving, length = i, (mix[i] + PROOF_HARRIS) / column[i]
             if leaving < 0:
                 break
             length = mix[leaving] / column[leaving]
@@ -124,7 +125,7 @@ def _best_mixtures(rows: np.ndarray, start: np.ndarray, targets: np.ndarray, out
             basis[leaving], mix[leaving] = entering, length
         out[t] = 0
         for i in range(q):
-            if mix[i] > 1e-13:
+            if mix[i] > PROOF_SHARE:
                 used[basis[i]] = True
                 out[t] += mix[i] * rows[q, basis[i]] if basis[i] >= q else -np.inf
         for k in range(q):  # what rounding left of the mixture's mismatch is charged at ten ranges

@@ -17,7 +17,7 @@ from exact.polyhedra.graph import (
     WANT_TIGHT,
     Graph,
 )
-from exact.tolerances import NEW_VERTEX, ON_PLANE
+from exact.tolerances import NEW_VERTEX, ON_PLANE, TINY
 
 
 class Cone:
@@ -192,7 +192,7 @@ def _assemble(
 
 def independent_rows(rows: np.ndarray) -> list[int]:
     """Indices of a well-conditioned maximal independent set of rows."""
-    rest, chosen = rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300), []
+    rest, chosen = rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), TINY), []
     while len(rest) and (lengths := np.linalg.norm(rest, axis=1)).max() > NEW_VERTEX:
         chosen.append(int(lengths.argmax()))
         direction = rest[chosen[-1]] / lengths.max()
@@ -202,7 +202,7 @@ def independent_rows(rows: np.ndarray) -> list[int]:
 
 def extreme_rays(halfspaces: np.ndarray) -> np.ndarray:
     """The generators of ``{z: halfspaces @ z >= 0}``. The halfspaces must span the space."""
-    rows = halfspaces / np.maximum(abs(halfspaces).max(axis=1, keepdims=True), 1e-300)
+    rows = halfspaces / np.maximum(abs(halfspaces).max(axis=1, keepdims=True), TINY)
     cone = Cone(rows[independent_rows(rows)], np.zeros(rows.shape[1]))
     for row in rows:
         cone.cut(row)

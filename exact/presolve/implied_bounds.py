@@ -5,7 +5,10 @@ from typing import Protocol
 import numpy as np
 import scipy.sparse as sp
 
+from exact.tolerances import SUM_ROUNDING
+
 _PASSES = 20
+_SETTLED = 0.99  # a pass that leaves every variable this share of its width is the last
 _GUESS = 10.0  # times the largest number in the scaled model
 
 
@@ -35,13 +38,13 @@ def implied_bounds(form: Constraints) -> tuple[np.ndarray, np.ndarray]:
         least[unknown] = 0
         others_known = np.bincount(rows, unknown, len(b))[rows] == unknown
         total, size = np.bincount(rows, least, len(b)), np.bincount(rows, abs(least), len(b)) + abs(b)
-        limit = (b[rows] - total[rows] + least + 1e-14 * size[rows]) / a  # widened by the rounding of the sum
+        limit = (b[rows] - total[rows] + least + SUM_ROUNDING * size[rows]) / a
         width, open_sides = upper - lower, np.isinf(np.r_[lower, upper]).sum()
         np.minimum.at(upper, columns[open_above & others_known], limit[open_above & others_known])
         np.maximum.at(lower, columns[open_below & others_known], limit[open_below & others_known])
         if (lower > upper).any():  # the model is infeasible, which is for an LP to prove
             return form.lower, form.upper
-        if (upper - lower >= 0.99 * width).all() and np.isinf(np.r_[lower, upper]).sum() == open_sides:
+        if (upper - lower >= _SETTLED * width).all() and np.isinf(np.r_[lower, upper]).sum() == open_sides:
             break
     return lower, upper
 

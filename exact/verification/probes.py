@@ -7,9 +7,8 @@ from exact.errors import SolverFailure
 from exact.lp.highs import HighsLP, Verdict
 from exact.run import Run
 from exact.standard import StandardForm
-from exact.tolerances import LP_PRIMAL, NEW_VERTEX
+from exact.tolerances import FACET_NUDGES, LP_PRIMAL, NEW_VERTEX
 
-_NUDGES = (0, 1e-9, 1e-8, 1e-7)
 _SLACKS = (LP_PRIMAL, 10 * LP_PRIMAL, 100 * LP_PRIMAL)
 
 
@@ -65,7 +64,7 @@ class Probes:
         if key not in self._optima:
             self._optima[key] = None
             # A facet along a ray has an LP on the verge of unboundedness, which rounding can tip over.
-            for nudge in _NUDGES:
+            for nudge in FACET_NUDGES:
                 used = weights + nudge * self.safe_weights
                 # Small costs would let HiGHS stop short. Their terms set the scale, since the sum can cancel to noise.
                 self._sums.set_cost(used @ self.C / min((abs(used) @ abs(self.C)).max() or 1, 1))

@@ -6,6 +6,7 @@ from itertools import chain
 
 from exact.display import notebook
 from exact.front import Front, Status
+from exact.tolerances import SHOWN_ZERO
 from heurmolp.comparison.runs import EFFORT, Runs, summary_of
 from heurmolp.metrics.standing import NO_FRONT, caveat, has_pooled_bounds, is_exact
 from heurmolp.metrics.table import Metric, shown_metrics
@@ -133,6 +134,6 @@ def _cell(key: str, summary: dict[str, float] | None) -> str:
 
 def _fixed(value: float, decimals: int) -> str:
     """Fixed decimals line up; a value that they would hide or stretch gets an exponent."""
-    if abs(value) < 1e-12:
+    if abs(value) < SHOWN_ZERO:
         return "0"
     return f"{value:.{decimals}f}" if 10**-decimals <= abs(value) < 100 else number(value, 1 if abs(value) < 1 else 3)

@@ -10,9 +10,8 @@ import scipy.sparse as sp
 from exact.errors import InputError
 from exact.files.text import FilePath, stem_and_extension
 from exact.model import MOLP, has_cone
+from exact.tolerances import WRITTEN_DIGITS
 from heurmolp.io.notes import default_names
-
-_DIGITS = 1e-10  # relative; writers print 12 significant digits or more
 
 
 def merged(models: Sequence[MOLP], paths: Sequence[FilePath]) -> MOLP:
@@ -61,12 +60,12 @@ def _row_fault(first: MOLP, A: sp.csr_array, other: MOLP, other_A: sp.csr_array)
     by_name = places.keys() == set(first.row_names)
     order = np.array([places[name] for name in first.row_names] if by_name else range(first.n_rows), dtype=int)
     faulty = _differ(first.row_lower, other.row_lower[order]) | _differ(first.row_upper, other.row_upper[order])
-    faulty |= ((abs(A - other_A[order]) - _DIGITS * abs(A)) > 0).sum(axis=1) > 0
+    faulty |= ((abs(A - other_A[order]) - WRITTEN_DIGITS * abs(A)) > 0).sum(axis=1) > 0
     return f"the row {first.row_names[faulty.argmax()]!r} differs" if faulty.any() else ""
 
 
 def _differ(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    return ~np.isclose(first, second, rtol=_DIGITS, atol=0)
+    return ~np.isclose(first, second, rtol=WRITTEN_DIGITS, atol=0)
 
 
 def _mismatch(first: FilePath, second: FilePath, fault: str) -> InputError:

@@ -9,10 +9,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import scipy.sparse as sp
 
+from exact.tolerances import SINGLE_ROUNDING
+
 Face = tuple[int, ...]  # vertex numbers, ascending
 
 _BATCH = 100_000  # entries of a temporary table, few enough to stay in cache
-_SINGLE_ROUNDING = 2e-6
 _SEARCH_WORK = 5_000_000  # incidences visited before the exhaustive search gives up
 _GROWTH_WORK = 100_000_000
 
@@ -28,7 +29,7 @@ def incidence(vertices: np.ndarray, normals: np.ndarray, levels: np.ndarray, tol
     # A pass in single precision finds the few pairs worth checking.
     lifted = np.ascontiguousarray(np.c_[vertices, -np.ones(len(vertices))].T, dtype=np.float32)
     planes = np.c_[normals, levels].astype(np.float32)
-    rough = np.float32(tolerance + _SINGLE_ROUNDING * max(1, abs(vertices).max()))
+    rough = np.float32(tolerance + SINGLE_ROUNDING * max(1, abs(vertices).max()))
     found = []
     for rows in batches(len(planes), len(vertices)):
         facet, vertex = np.divmod(np.flatnonzero(planes[rows] @ lifted <= rough), len(vertices))

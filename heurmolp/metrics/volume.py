@@ -11,6 +11,7 @@ import numpy as np
 
 from heurmolp.metrics.faces import batches
 
+CORNER = 1.1  # of the hypervolume, in ranges from the ideal point, so that extreme points count
 MOST_RAYS, FEWEST_RAYS = 50_000, 2_000
 MOST_HULL_OBJECTIVES = 4
 CLOSE_ENOUGH, ROUGH = 0.005, 0.05  # relative standard errors

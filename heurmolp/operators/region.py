@@ -16,6 +16,7 @@ from exact.lp.highs import HighsLP, Verdict
 from exact.optima import Optima
 from exact.outcomes.weights import even_weights, non_negative
 from exact.run import REPEATABLE, Run
+from exact.tolerances import SAME_SAMPLE
 from heurmolp.interop.pymoo_problem import MOLPProblem, constraint_values, form_of, implied_box
 from heurmolp.operators.variation import along, crossed
 
@@ -23,7 +24,6 @@ _LANDMARKS_PER_OBJECTIVE = 5
 _LEAST_WEIGHT_STEP = 0.02  # the mutation of a weight vector is log-uniform between this and 1
 _LEAP_SHARE = 0.2  # of mutants take fresh weights; a population in one corner of the front would stay there
 _LONGEST_STEP = 1.5  # a step beyond 1 stops at the optimum, so a third of the mutants are corners of the front
-_SAME_SAMPLE = 1e-9  # of a variable's range
 _MOST_MISSES = 100  # tries in a row that give no new point, after which the feasible set counts as used up
 OBSTACLES = {
     Status.INFEASIBLE: "the problem is infeasible, so no operator can make a feasible point",
@@ -63,7 +63,7 @@ class Region:
     def sample(self, count: int, random: np.random.Generator) -> np.ndarray:
         """Distinct points: the best of each objective, the optima of random weights, and others in place of repeats."""
         points: dict[bytes, np.ndarray] = {}
-        steps = np.maximum(self.problem.xu - self.problem.xl, 1.0) * _SAME_SAMPLE
+        steps = np.maximum(self.problem.xu - self.problem.xl, 1.0) * SAME_SAMPLE
         steps[self.molp.integrality] = 1
         waiting, misses = list(self._first_sample(count, random))[::-1], 0
         while len(points) < count and misses < _MOST_MISSES:

@@ -6,9 +6,9 @@ The line through two feasible points satisfies every equality, and a ratio test 
 import numpy as np
 
 from exact.model import MOLP
+from exact.tolerances import STILL_ROW
 
 OVERSHOOT = 0.25
-_STILL = 1e-12  # a row that moves less than this, relative to the points, is an equality that both satisfy
 
 
 def along(problem: MOLP, start: np.ndarray, towards: np.ndarray, step: float) -> np.ndarray:
@@ -18,7 +18,7 @@ def along(problem: MOLP, start: np.ndarray, towards: np.ndarray, step: float) ->
     if step >= 0:
         return start + step * (towards - start)
     direction = start - towards
-    noise = _STILL * max(abs(start).max(), abs(towards).max())
+    noise = STILL_ROW * max(abs(start).max(), abs(towards).max())
     length = min(
         -step,
         _room(start, direction, problem.lower, problem.upper, 0.0),

@@ -13,6 +13,7 @@ from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
 from exact.front import Front
 from exact.outcomes.ranges import visible_ranges
+from exact.tolerances import LEAST_AXIS
 from heurmolp.plotting.labels import EXACT_COLOUR
 from heurmolp.plotting.shapes import faces_of, marked_points, outline
 from heurmolp.terminal import number
@@ -43,7 +44,7 @@ class Backdrop:
         names = [f"{name} ({sense})" for name, sense in zip(model.objective_names, model.sense, strict=True)]
         points = np.vstack([front.F for front in fronts])
         middle, span = (points.min(axis=0) + points.max(axis=0)) / 2, visible_ranges(points)
-        span = np.maximum(span, 1e-8 * abs(middle))
+        span = np.maximum(span, LEAST_AXIS * abs(middle))
         extremes = np.sort(points * model.signs, axis=0)[[0, -1]] * model.signs
         return cls(names, model.signs, middle - span / 2, middle + span / 2, extremes, vertices, faces, reference)
 

@@ -7,6 +7,7 @@ import numpy as np
 from exact.front import Front
 from exact.model import MOLP
 from exact.outcomes.ranges import visible_ranges
+from exact.tolerances import DRAWN_SLIVER
 from heurmolp.plotting import panels
 
 REGION_COLOUR = "#e3e9f1"
@@ -51,8 +52,7 @@ def feasible_polygon(problem: MOLP, low: np.ndarray, high: np.ndarray) -> np.nda
     levels = np.r_[problem.row_upper, problem.upper, -problem.row_lower, -problem.lower]
     corners = np.array([low, [high[0], low[1]], high, [low[0], high[1]]])
     for normal, level in zip(np.vstack([sides, -sides]), levels, strict=True):
-        # The allowance keeps a sliver of an equality, which rounding could otherwise clip away.
-        excess = corners @ normal - level - 1e-9 * abs(normal) @ (high - low)
+        excess = corners @ normal - level - DRAWN_SLIVER * abs(normal) @ (high - low)
         kept = []
         for here, there in enumerate(np.roll(np.arange(len(corners)), -1)):
             if excess[here] <= 0:

@@ -6,6 +6,7 @@ import numpy as np
 
 from exact.errors import InputError
 from exact.front import Front
+from exact.tolerances import THIN_FACE
 from heurmolp.metrics.standing import is_exact
 from heurmolp.scoring.scores import Reference
 
@@ -51,7 +52,7 @@ def outline(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
     centred = corners - corners.mean(axis=0)
     if len(corners) > 2 and corners.shape[1] == 3:
         _, extents, directions = np.linalg.svd(centred, full_matrices=False)
-        if extents[1] > 1e-7 * extents[0]:
+        if extents[1] > THIN_FACE * extents[0]:
             return np.argsort(np.arctan2(*(directions[:2] @ centred.T))), directions[2]
     along = centred[:, np.ptp(centred, axis=0).argmax()]
     return np.array([along.argmin(), along.argmax()]), None

@@ -19,9 +19,9 @@ from heurmolp.metrics.shares import VolumeShares
 from heurmolp.metrics.standing import caveat, has_pooled_bounds, is_exact
 from heurmolp.metrics.surface import Surface
 from heurmolp.metrics.table import METRICS, UPPER_BOUNDS
+from heurmolp.metrics.volume import CORNER
 from heurmolp.scoring.coercion import as_front, point_caveats
 
-CORNER = 1.1  # of the hypervolume, in ranges from the ideal point, so that extreme points count
 _BEYOND = 10 * FEASIBILITY  # in ranges; a point that is feasible within the tolerance can be a little beyond
 
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from exact.tolerances import SCORE_RESOLUTION
+
 ALPHA = 0.05
 ALL_PROBLEMS = "(all)"
-RESOLUTION = 1e-9  # costs closer than this are rounding noise, and count as ties
 
 Samples = dict[str, dict[str, np.ndarray]]  # by problem, then by method
 
@@ -45,9 +46,9 @@ def profile_ratios(samples: Samples, reciprocal: bool) -> dict[str, np.ndarray]:
     methods = list(next(iter(samples.values())))
     medians = np.array([[np.median(costs[name]) for name in methods] for costs in samples.values()])
     with np.errstate(divide="ignore", invalid="ignore"):
-        medians = 1 / abs(np.minimum(medians, 0)) if reciprocal else np.maximum(medians, RESOLUTION)
+        medians = 1 / abs(np.minimum(medians, 0)) if reciprocal else np.maximum(medians, SCORE_RESOLUTION)
         ratios = np.where(np.isfinite(medians), medians / medians.min(axis=1, keepdims=True), np.inf)
-    ratios[ratios < 1 + RESOLUTION] = 1
+    ratios[ratios < 1 + SCORE_RESOLUTION] = 1
     return dict(zip(methods, ratios.T, strict=True))
 
 
@@ -65,7 +66,7 @@ def _test(a: np.ndarray, b: np.ndarray, paired: bool) -> tuple[str, float, float
     """The test's name, the share of comparisons that ``a`` wins, its lead in ranks, and the two-sided p-value."""
     from scipy import stats
 
-    a, b = (np.round(np.minimum(costs, 1e100) / RESOLUTION) for costs in (a, b))
+    a, b = (np.round(np.minimum(costs, 1e100) / SCORE_RESOLUTION) for costs in (a, b))
     leads = b - a if paired else (b[:, None] - a).ravel()
     wins = float((np.sign(leads).mean() + 1) / 2)
     if paired or min(len(a), len(b)) == 1:  # a method without a seed is a constant, not a sample of one

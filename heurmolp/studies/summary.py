@@ -11,11 +11,12 @@ from exact.errors import InputError
 from exact.files.atomic import write_lines
 from exact.files.text import FilePath, as_path
 from exact.front import Status
+from exact.tolerances import SCORE_RESOLUTION
 from heurmolp.metrics.table import METRICS, Metric
 from heurmolp.studies.markup import as_csv, as_latex, as_markdown, markdown_text
 from heurmolp.studies.plan import PlannedRun
 from heurmolp.studies.records import Record
-from heurmolp.studies.statistics import ALPHA, RESOLUTION, Samples, pairwise_tests, profile_ratios
+from heurmolp.studies.statistics import ALPHA, Samples, pairwise_tests, profile_ratios
 from heurmolp.terminal import number, paragraph, table
 
 FORMAT, VERSION = "heurmolp-study", 1
@@ -210,7 +211,7 @@ def _cell(values: list[float]) -> str:
     if not values:
         return "-"
     low, median, high = np.quantile(values, [0.25, 0.5, 0.75])
-    median, spread = (value if abs(value) >= RESOLUTION else 0.0 for value in (median, high - low))
+    median, spread = (value if abs(value) >= SCORE_RESOLUTION else 0.0 for value in (median, high - low))
     return number(median, 4) + (f" ({number(spread, 2)})" if len(values) > 1 else "")
 
 

@@ -12,7 +12,7 @@ from exact.jit.bundles import Bundle
 from exact.jit.compile import vector_kernel, vector_routine
 from exact.lp.barrier.cholesky import Cholesky, factorise, solve
 from exact.lp.simplex.factor import Matrix
-from exact.tolerances import BARRIER_RIDGE, FREE_RIDGE
+from exact.tolerances import BARRIER_RIDGE, FREE_RIDGE, ROW_ROUNDING
 
 _TO_BOUNDARY = 0.9995
 _NEIGHBOURHOOD = 10.0  # a correction steers each product to within this factor of the target
@@ -64,7 +64,7 @@ def measure(e: Equations, p: Iterate, w: Newton) -> tuple[float, float, float]:
             total -= term
             size += abs(term)
         error.y[i] = total
-        primal = max(primal, abs(total) - 1e-15 * size)
+        primal = max(primal, abs(total) - ROW_ROUNDING * size)
     for j in range(len(p.x)):
         total = w.cost[j]
         for r in range(columns.start[j], columns.start[j + 1]):

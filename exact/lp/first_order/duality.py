@@ -6,10 +6,9 @@ from exact.jit.compile import vector_kernel
 from exact.lp.first_order.projection import Projection, compressed
 from exact.run import Run
 from exact.standard import StandardForm
+from exact.tolerances import BOUND_ROUNDING, VANISHED_COST
 
 _BISECTIONS = 18
-_ROUNDING = 1e-12  # of a sum, relative to the sizes of its terms
-_VANISHED = 1e-12  # a reduced cost this small against the largest cost is zero, as a free variable's must be
 
 
 class DualBound:
@@ -30,7 +29,7 @@ class DualBound:
         """A lower bound on ``weight @ C x``, or -inf."""
         form = self.form
         cost = np.einsum("k,kj->j", weight, form.C)
-        zero = _VANISHED * max(cost.max(), -cost.min())
+        zero = VANISHED_COST * max(cost.max(), -cost.min())
         y = np.clip(y, self.y_lower, self.y_upper) if zero > 0 else np.zeros(len(y))
         if len(self.open):
             open_cost = cost[self.open]
@@ -96,4 +95,4 @@ def _lagrangian(
             side = min(max(0.0, lower[j]), upper[j])
         total += reduced * side
         size += terms * abs(side)
-    return total - _ROUNDING * size, row_value
+    return total - BOUND_ROUNDING * size, row_value

@@ -6,6 +6,7 @@ import scipy.sparse as sp
 from exact.jit.compile import vector_kernel
 from exact.jit.threads import ENTRIES_BETWEEN_CHECKS
 from exact.run import Run
+from exact.tolerances import TINY
 
 _SWEEPS = 600
 _PATIENCE = 60  # sweeps within which the violation must halve
@@ -38,6 +39,7 @@ class Projection:
     ) -> tuple[bool, int]:
         """Move ``x`` in place. Returns whether it is in the box with each row within its ``slack``, and the sweeps."""
         previous, inside = np.empty_like(x), np.empty(len(x), bool)
+        # Between calls: the run of improving sweeps, the last error, the least error and its sweep, and the sweeps.
         memory = np.array([0, np.inf, np.inf, 0, 0])
         arrays = (*self.rows, row_lower, row_upper, slack, self.box, x, previous, inside, memory)
         for first in range(0, _SWEEPS, self.sweeps_between_checks):
@@ -84,7 +86,7 @@ def _sweeps(
             excess = max(activity - row_upper[i], row_lower[i] - activity)
             if excess <= slack[i]:
                 continue
-            error += excess * excess + 1e-300
+            error += excess * excess + TINY  # so that a square that underflows still counts
             sign = -1.0 if activity > row_upper[i] else 1.0
             need = excess + min(overshoot * excess, 0.5 * (row_upper[i] - row_lower[i]))
             for _ in range(_CLIPS):

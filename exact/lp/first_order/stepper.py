@@ -13,12 +13,12 @@ from exact.lp.first_order.halpern import halpern_steps, move_anchor
 from exact.lp.first_order.projection import compressed
 from exact.run import Run
 from exact.standard import StandardForm
+from exact.tolerances import SINGLE_NOISE
 
 _EPOCH = 100  # steps between the first restarts
 _EPOCH_GROWTH = 0.5  # later ones wait for this share of the steps already made
 _SMOOTHING = 0.5  # how far a restart moves the balance towards the ratio of the distances travelled
 _TETHER = 0.15  # and how far back to its first guess: once one side has converged, that ratio would run away
-_NOISE = 1e-6  # a smaller relative move is float32 rounding
 _EQUILIBRATIONS = 5
 _POWER_STEPS = 30
 
@@ -97,7 +97,7 @@ class FirstOrder:
         largest = np.where(largest > 0, largest, 1.0)
         shares = weights / largest[:, None]
         squares = ((shares[:, None, :] * self.gram).sum(axis=2) * shares).sum(axis=1)
-        lengths = np.sqrt(np.maximum(squares, _NOISE**2 * (shares**2 * self.gram.diagonal()).sum(axis=1)))
+        lengths = np.sqrt(np.maximum(squares, SINGLE_NOISE**2 * (shares**2 * self.gram.diagonal()).sum(axis=1)))
         lengths[lengths == 0] = 1
         return shares / lengths[:, None], largest * lengths
 
@@ -134,7 +134,7 @@ class FirstOrder:
 
     def _rebalanced(self, balance: np.ndarray, primal: np.ndarray, dual: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
-            primal_move, dual_move = (np.sqrt(z[0] + _NOISE**2 * z[1], dtype=float) for z in (primal, dual))
+            primal_move, dual_move = (np.sqrt(z[0] + SINGLE_NOISE**2 * z[1], dtype=float) for z in (primal, dual))
             change = np.clip(np.nan_to_num(dual_move / primal_move / balance, nan=1), 0.01, 100)
         return balance * change**_SMOOTHING * (self.first_balance / balance) ** _TETHER
 

@@ -18,7 +18,7 @@ from exact.lp.milp.digits import WIDE, split_rows
 from exact.lp.milp.program import Program, rounded_inwards, typical_size
 from exact.lp.milp.relaxation import relaxed_lp, scaled_cost
 from exact.run import REPORT_INTERVAL, Run, Stopped
-from exact.tolerances import LP_PRIMAL, MILP_BOUND_ERROR, MILP_PRIMAL
+from exact.tolerances import LP_PRIMAL, MILP_BOUND_ERROR, MILP_PRIMAL, SMALLEST_ENTRY
 
 _MODEL = highspy.HighsModelStatus
 # For the many related MILPs of a front, most of which come with a good start.
@@ -26,7 +26,7 @@ HIGHS_OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
-    "small_matrix_value": 1e-12,
+    "small_matrix_value": SMALLEST_ENTRY,
     "presolve": "off",
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,

@@ -5,7 +5,7 @@ import numpy as np
 from exact.jit.bundles import entries_in
 from exact.lp.barrier.method import mixture
 from exact.lp.portfolio.jobs import Start
-from exact.tolerances import NEW_VERTEX
+from exact.tolerances import NEW_VERTEX, START_DISTANCE, START_OPPOSITION
 
 _MOST_STARTS = 500
 _MEMORY = 4e8  # bytes
@@ -48,13 +48,13 @@ class Starts:
             return None
         raw = np.array([start.weights for start in self.interior])
         offsets = normalised(raw, unit) - normalised(weights, unit)
-        lengths = np.linalg.norm(offsets, axis=1) + 1e-12
+        lengths = np.linalg.norm(offsets, axis=1) + START_DISTANCE
         shares = np.eye(len(raw))[lengths.argmin()]
         for _ in range(len(unit)):
             miss = shares @ offsets
             opposition = -(offsets @ miss) / lengths
             towards = (opposition / lengths).argmax()
-            if opposition[towards] <= 1e-9:
+            if opposition[towards] <= START_OPPOSITION:
                 break
             change = offsets[towards] - miss
             step = min(-(miss @ change) / (change @ change), 1.0)

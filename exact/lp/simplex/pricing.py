@@ -30,7 +30,7 @@ from exact.lp.simplex.tableau import (
 )
 from exact.tolerances import COLUMN_NOISE, LEAST_PIVOT, NEGLIGIBLE_GAIN, NOISE_RAY, REDUCED_COST
 
-_MOST_DEVEX = 1e7
+_MOST_DEVEX = 1e7  # the estimates only grow, so at this size they start again from 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,9 +134,9 @@ def _negligible(t: Tableau, weights: np.ndarray) -> float:
 
 
 @lean_routine
-def _is_real(t: Tableau, pricing: Pricing, weights: np.ndarray, j: int, share: float, noise: float) -> bool:
-    """Price ``j`` afresh from its column. Whether that is more than a share of its own terms, and more than an error
-    of ``noise`` in the column could make it.
+def _price_afresh(t: Tableau, pricing: Pricing, weights: np.ndarray, j: int, share: float, noise: float) -> bool:
+    """Price ``j`` from its column. Returns whether that price is real: more than a share of its own terms, and more
+    than an error of ``noise`` in the column could make it. If not, it is set to zero.
     """
     load_column(t, j)
     rows, price, terms, costs, largest = t.column_rows[: t.tally[COLUMN]], 0.0, 0.0, 0.0, 0.0
@@ -163,7 +163,11 @@ def _overlooked(t: Tableau, pricing: Pricing, weights: np.ndarray, among_ties: b
     t.tally[WORK] += 2 * len(reach)
     for j in range(len(reach)):
         matters = gain(side[j], price[j]) * reach[j] > negligible and not (among_ties and pricing.frozen[j])
-        if matters and _is_real(t, pricing, weights, j, REDUCED_COST, COLUMN_NOISE) and gain(side[j], price[j]) > 0:
+        if (
+            matters
+            and _price_afresh(t, pricing, weights, j, REDUCED_COST, COLUMN_NOISE)
+            and gain(side[j], price[j]) > 0
+        ):
             return j
     return -1
 
@@ -197,7 +201,7 @@ def optimise(t: Tableau, pricing: Pricing, weights: np.ndarray, work_limit: int,
             elif (
                 outcome == UNBOUNDED
                 and abs(pricing.price[j]) < NOISE_RAY * size
-                and not (len(t.reach) and _is_real(t, pricing, weights, j, NOISE_RAY, LEAST_PIVOT))
+                and not (len(t.reach) and _price_afresh(t, pricing, weights, j, NOISE_RAY, LEAST_PIVOT))
             ):
                 pricing.price[j] = 0
                 continue
@@ -218,7 +222,7 @@ def freeze_ties(t: Tableau, pricing: Pricing, weights: np.ndarray) -> None:
     negligible = _negligible(t, weights)
     for j in range(len(t.reach)):
         if not pricing.frozen[j] and t.side[j] != BASIC and abs(pricing.price[j]) * t.reach[j] > negligible:
-            pricing.frozen[j] = _is_real(t, pricing, weights, j, 10 * REDUCED_COST, COLUMN_NOISE)
+            pricing.frozen[j] = _price_afresh(t, pricing, weights, j, 10 * REDUCED_COST, COLUMN_NOISE)
 
 
 @lean_routine

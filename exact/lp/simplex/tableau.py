@@ -13,7 +13,16 @@ from exact.jit.compile import lean_kernel, lean_routine, signed, unsigned
 from exact.lp.simplex import factor
 from exact.lp.simplex.factor import VISITED, Factor, Matrix
 from exact.lp.simplex.markowitz import Elimination, factorise
-from exact.tolerances import DROPPED, HARRIS, LEAST_PIVOT, LP_PRIMAL, RESIDUAL
+from exact.tolerances import (
+    DROPPED,
+    HARRIS,
+    LEAST_PIVOT,
+    LP_PRIMAL,
+    PIVOT_MISMATCH,
+    RESIDUAL,
+    SMALL_PIVOT,
+    USABLE_PIVOT,
+)
 
 # Values of ``side``. A variable at its lower bound may rise, one at its upper bound fall, and a free one do either.
 BASIC, AT_LOWER, AT_UPPER, FREE, FIXED = 0, 1, -1, 2, 3
@@ -22,7 +31,9 @@ PIVOTS, WORK, UPDATES, FACTOR_WORK, UPDATE_WORK, UNCHECKED, ROW, COLUMN, RANDOM,
 # Results of ``step``, and of the searches built on it.
 MOVED, OPTIMAL, UNBOUNDED, PAUSED, DOUBT = range(5)
 _MOST_DENSE_UPDATES = 2000
-_CHECK_NOW = 1 << 60
+_CHECK_NOW = 1 << 60  # so much work that a check, or a new factorisation, is due at once
+_LEAST_MARGIN = 1e-3  # added to each imagined slack, so that of two rows without any the larger pivot wins
+_MULTIPLIER, _MODULUS = 48271, 2**31 - 1  # of the generator that draws those slacks; its state is part of the tableau
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +98,7 @@ def rebuild(t: Tableau) -> bool:
     if t.dense.size:
         _fill_dense(t)
         work += (total - m) * 3 * m
-    work += _solve_work(t)
+    work += _take_solve_work(t)
     tally = t.tally
     tally[WORK] += work
     tally[FACTOR_WORK] = work
@@ -177,8 +188,8 @@ def is_stale(t: Tableau) -> bool:
 
 
 @lean_routine
-def _solve_work(t: Tableau) -> int:
-    """The work of the solves since it was last asked for."""
+def _take_solve_work(t: Tableau) -> int:
+    """The work of the solves since it was last taken."""
     visited, t.factor.counts[VISITED] = t.factor.counts[VISITED], 0
     return 2 * visited
 
@@ -236,7 +247,7 @@ def step(t: Tableau, j: int, sign: float) -> int:
     else:
         _rest(t, basis[leaving], sign * column[leaving] < 0)
         work += _exchange(t, leaving, j, rows)
-    work += _solve_work(t)
+    work += _take_solve_work(t)
     tally[PIVOTS] += 1
     tally[WORK] += work
     tally[UNCHECKED] += work
@@ -282,14 +293,14 @@ def _break_tie(t: Tableau, rows: np.ndarray, sign: float, leaving: int, entering
     That imagined problem makes strict progress, which prevents cycling, while the real point never moves.
     """
     column, basis, margin, slacks = t.column, t.basis, t.margin, t.by_row
-    usable, least = 1e-3 * abs(column[leaving]), np.inf
+    usable, least = USABLE_PIVOT * abs(column[leaving]), np.inf
     for i in rows:
         j = basis[i]
         if slacks[i] <= HARRIS and abs(column[i]) >= usable:
             if margin[j] <= 0:
-                t.tally[RANDOM] = (t.tally[RANDOM] * 48271 + 1) % 2147483647
-                margin[j] = 1 + t.tally[RANDOM] / 2147483647
-            ratio = (1e-3 if t.lower[j] == t.upper[j] else margin[j] + 1e-3) / abs(column[i])
+                t.tally[RANDOM] = (t.tally[RANDOM] * _MULTIPLIER + 1) % _MODULUS
+                margin[j] = 1 + t.tally[RANDOM] / _MODULUS
+            ratio = (_LEAST_MARGIN + (0.0 if t.lower[j] == t.upper[j] else margin[j])) / abs(column[i])
             if ratio < least:
                 leaving, least = signed(i), ratio
     out = basis[leaving]
@@ -323,7 +334,7 @@ def _load_row(t: Tableau, r: int, entering: int) -> int:
         for p in range(start[i], start[i + 1]):
             sums[index[p]] += multiple * value[p]
         work += signed(start[i + 1]) - signed(start[i])
-    agrees = abs(sums[entering] * over_pivot - 1) <= 1e-7
+    agrees = abs(sums[entering] * over_pivot - 1) <= PIVOT_MISMATCH
     if 2 * work > len(sums):
         for j in range(len(sums)):
             packed[count], variables[count] = sums[j] * over_pivot, j
@@ -356,7 +367,7 @@ def _exchange(t: Tableau, r: int, entering: int, rows: np.ndarray) -> int:
         reduced[entering, k] = 0
     t.basis[r], t.side[entering] = entering, BASIC
     tally[UPDATES] += 1
-    if abs(pivot) < 1e-4:
+    if abs(pivot) < SMALL_PIVOT:
         tally[UNCHECKED] = _CHECK_NOW
     work = (q + 4) * tally[ROW]
     if not t.dense.size:

@@ -8,10 +8,9 @@ from exact.lp.oracle import Oracle
 from exact.model import has_cone
 from exact.outcomes.ranges import objective_ranges
 from exact.survey import Survey, unit_of
-from exact.tolerances import NEW_VERTEX, ROUNDING_RANGE
+from exact.tolerances import FACET_NUDGES, NEW_VERTEX, ROUNDING_RANGE
 
 _COARSE_PASSES = (1e-1, 1e-2, 1e-3)
-_NUDGES = (0, 1e-9, 1e-8, 1e-7)
 
 
 def passes(tol: float) -> list[float]:
@@ -63,7 +62,7 @@ class Frame:
         optimum's shortfall.
         """
         # A facet along a ray has an LP on the verge of unboundedness, which rounding can tip over.
-        for nudge in _NUDGES:
+        for nudge in FACET_NUDGES:
             answer = oracle.minimize(weights / self.unit + nudge * self.safe_weights, tie_weights)
             if answer.verdict is Verdict.OPTIMAL:
                 return answer.x, np.r_[self.outcomes(answer.x), -1], answer.shortfall

@@ -21,7 +21,7 @@ from exact.methods.benson.preimages import Chain, Trail, has_room, record
 from exact.run import Stopped
 from exact.tolerances import DROPPED, REDUCED_COST
 
-_GROWTH = 8.0
+_GROWTH = 8.0  # of the step by which the weight is forced on, each time that rounding holds it back
 
 
 class Stretch(NamedTuple):

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from exact.jit.compile import vector_kernel
-
-_CORNER = 1.1  # the hypervolume's reference point, where the front spans 0 to 1
+from exact.tolerances import SAME_OUTCOME
+from heurmolp.metrics.volume import CORNER
 
 
 def well_spread(Z: np.ndarray, size: int, probes: np.ndarray, for_shape: int, n_directions: int) -> np.ndarray:
@@ -21,14 +21,14 @@ def well_spread(Z: np.ndarray, size: int, probes: np.ndarray, for_shape: int, n_
     q = Z.shape[1]
     chosen: list[int] = []
     if size >= q:
-        chosen = list(dict.fromkeys((Z + 1e-9 * Z.sum(axis=1, keepdims=True)).argmin(axis=0).tolist()))
+        chosen = list(dict.fromkeys((Z + SAME_OUTCOME * Z.sum(axis=1, keepdims=True)).argmin(axis=0).tolist()))
         values = probes @ Z.T
         winners, least = values.argmin(axis=1), values.min(axis=1)
         reached = values[:, chosen].min(axis=1)
-        while len(chosen) < for_shape and (reached - least).max() > 1e-9:
+        while len(chosen) < for_shape and (reached - least).max() > SAME_OUTCOME:
             chosen.append(int(winners[(reached - least).argmax()]))
             reached = np.minimum(reached, values[:, chosen[-1]])
-    room = np.maximum(_CORNER - Z, 0).astype(np.float32)
+    room = np.maximum(CORNER - Z, 0).astype(np.float32)
     return np.sort(_greedy_volume(room, _inverse_directions(q, n_directions), np.array(chosen, np.int64), size))
 
 

@@ -77,6 +77,15 @@ def real_number(value: Any, name: str, *, allow_zero: bool = False, allow_infini
     return number
 
 
+def duration(value: Any, name: str) -> float:
+    """Seconds, from none to infinitely many."""
+    return real_number(value, name, allow_zero=True, allow_infinite=True)
+
+
+def time_limit(value: Any) -> float | None:
+    return None if value is None else duration(value, "time_limit")
+
+
 def truth_value(value: Any, name: str) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{name} must be True or False, not {value!r}")

@@ -14,12 +14,11 @@ from exact import checks
 from exact.display import notebook
 from exact.errors import InputError
 from exact.files import front_files, sol_files
-from exact.files.front_tables import row_blocks
+from exact.files.front_tables import looks_integer, row_blocks
 from exact.files.text import FilePath
 from exact.model import signs_of
 from exact.outcomes.ranges import objective_ranges
 from exact.queries.best import FrontQuery
-from exact.tolerances import FEASIBILITY
 
 
 class Status(StrEnum):
@@ -175,7 +174,7 @@ class Front:
         Edges that are only weakly efficient are among them. Lines take no part: where there are any, a point stands
         for a minimal face.
         """
-        from exact.polyhedra.skeleton import edges, with_infinity
+        from exact.polyhedra.skeleton import edges, with_infinity  # loads numba
 
         on_facet = with_infinity(self._known_incidence(), len(self.facets), len(self), len(self.rays))
         pairs = edges(on_facet, self.F.shape[1])
@@ -211,7 +210,7 @@ class Front:
         >>> plan.F.tolist(), plan.solution(0), plan.rates
         ([[40.0, 15.0]], {'x1': 0.75, 'x2': 0.25}, {'CO2': -2.0})
         """
-        self._point(0)
+        self._require_points()
         kept = ("sense", "objective_names", "variable_names", "scale")
         answer = FrontQuery(self, can_mix(self)).best(objective, limits)
         return Front(**answer, method="best", **{name: getattr(self, name) for name in kept})
@@ -274,9 +273,12 @@ class Front:
     def _columns(self) -> dict[str, int]:
         return {name: j for j, name in enumerate(self.variable_names)}
 
-    def _point(self, index: int) -> int:
+    def _require_points(self) -> None:
         if not len(self):
             raise InputError(f"this front has no points; its status is {self.status}. {self.message}".rstrip(". "))
+
+    def _point(self, index: int) -> int:
+        self._require_points()
         if checks.whole_number(index, "index", -len(self)) >= len(self):
             raise InputError(f"index must be less than {len(self)}, the number of points, not {index}")
         return index % len(self)
@@ -333,13 +335,11 @@ def can_mix(front: Front) -> bool:
     """``front.mixable``, or where that is not known, whether the front itself shows it."""
     if front.mixable is not None:
         return front.mixable
-    if len(front.facets) or len(front.segments) or not (len(front) and front.variable_names):
-        return bool(len(front.facets)) and not len(front.segments)
-    first, whole, varies = front.rows(0), True, False
-    for block in blocks_of(front):
-        whole &= (abs(block - np.round(block)) <= FEASIBILITY).all(axis=0)
-        varies |= (abs(block - first) > FEASIBILITY).any(axis=0)
-    return not np.any(whole & varies)
+    if len(front.segments):
+        return False
+    if len(front.facets):
+        return True
+    return bool(len(front) and front.variable_names) and not looks_integer(front)
 
 
 def _distances(value: Any, count: int) -> np.ndarray:

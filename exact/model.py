@@ -273,6 +273,11 @@ def row_sizes(A: sp.csr_array, least: float = 1.0) -> np.ndarray:
     return sizes
 
 
+def direction_sides(*sides: np.ndarray) -> list[np.ndarray]:
+    """The sides that a direction must keep if it is never to leave the set: 0 in place of each finite one."""
+    return [np.where(np.isfinite(side), 0.0, side) for side in sides]
+
+
 def require_model(problem: Any) -> MOLP:
     if not isinstance(problem, MOLP):
         raise InputError(f"problem must be a MOLP, not {type(problem).__name__}; heurmolp.read loads one from a file")

@@ -43,8 +43,7 @@ def efficient_faces(
     space = checks.one_of(space, ("outcome", "decision"), "space")
     if space == "decision" and has_cone(problem):
         raise InputError('faces in decision space cannot honour this model\'s ordering cone; use space="outcome"')
-    if time_limit is not None:
-        time_limit = checks.real_number(time_limit, "time_limit", allow_zero=True, allow_infinite=True)
+    time_limit = checks.time_limit(time_limit)
     with reporter(progress, "faces") as report:
         faces = maximal_faces(problem, Run("faces", time_limit, report), space)
     if faces.status not in (Status.COMPLETE, Status.INFEASIBLE, Status.UNBOUNDED):

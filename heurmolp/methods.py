@@ -170,8 +170,7 @@ def solve_with(
     entry = METHODS[name]
     for option in options:
         checks.one_of(option, ["time_limit", "progress", *_CREW_OPTIONS, *entry.options()], f"{name} option")
-    if time_limit is not None:
-        time_limit = checks.real_number(time_limit, "time_limit", allow_zero=True, allow_infinite=True)
+    time_limit = checks.time_limit(time_limit)
     if problem.integrality.any() and not (entry.takes_integers or entry.needs_integers):
         raise InputError(
             f"{name} is for continuous models, and this one has integer variables; "

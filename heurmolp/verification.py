@@ -51,8 +51,7 @@ def verify(
     if problem.integrality.any() and has_cone(problem):
         raise InputError("verify cannot honour an ordering cone on an integer model; use p.relaxed() or --relax")
     tol = checks.real_number(tol, "tol")
-    if time_limit is not None:
-        time_limit = checks.real_number(time_limit, "time_limit", allow_zero=True, allow_infinite=True)
+    time_limit = checks.time_limit(time_limit)
     front = as_front(unwrapped(front, problem), "front", problem.sense)
     if len(front) and (count := len(front.variable_names)) not in (0, problem.n_variables):
         raise InputError(f"front has {count} variables, but the problem has {problem.n_variables}")

@@ -9,7 +9,7 @@ from exact.diagnosis.explanation import Change, Diagnosis
 from exact.diagnosis.system import Ending, Presolved, System, feasibility
 from exact.errors import SolverFailure
 from exact.front import Status
-from exact.model import MOLP, require_model
+from exact.model import MOLP, direction_sides, require_model
 from exact.run import Run
 from exact.tolerances import DROPPED
 
@@ -34,8 +34,7 @@ def diagnose(problem: MOLP, *, time_limit: float | None = None) -> Diagnosis:
       raise the upper side of row demand from -10 to -9 (by 10%)
     """
     require_model(problem)
-    if time_limit is not None:
-        time_limit = checks.real_number(time_limit, "time_limit", allow_zero=True, allow_infinite=True)
+    time_limit = checks.time_limit(time_limit)
     run = Run("diagnose", time_limit)
     search = _Examination(problem, run)
     with run.guard():
@@ -101,7 +100,7 @@ class _Examination:
     def _find_runaways(self) -> None:
         """An extreme direction of the feasible set along which the objective improves, so few variables move."""
         problem, system = self.problem, self.system
-        lower, upper = (np.where(np.isfinite(side), 0, side) for side in (system.lower, system.upper))
+        lower, upper = direction_sides(system.lower, system.upper)
         for name, cost in zip(problem.objective_names, problem.C * problem.signs[:, None], strict=True):
             if np.isfinite(problem.lower[cost > 0]).all() and np.isfinite(problem.upper[cost < 0]).all():
                 continue
@@ -110,7 +109,7 @@ class _Examination:
             program = Presolved(G, np.r_[lower, -1], np.r_[upper, np.inf], self.continuous, self.run)
             program.set_columns(np.arange(len(cost)), cost, -np.inf, np.inf)
             program.require_optimum()
-            if cost @ (ray := program.x) < -0.5:
+            if cost @ (ray := program.x) < -0.5:  # it is -1 or 0
                 ray = ray / abs(ray).max()
                 moving = [j for j in np.argsort(-abs(ray), kind="stable") if abs(ray[j]) > DROPPED]
                 self.found.runaway[name] = {problem.variable_names[j]: float(ray[j]) for j in moving}
@@ -124,7 +123,7 @@ class _Examination:
 
     def _note_changes(self, elastic: Elastic) -> None:
         moved = np.flatnonzero(elastic.moves)
-        for index in moved[np.argsort(-(elastic.moves / elastic.root**2)[moved], kind="stable")]:
+        for index in moved[np.argsort(-elastic.shares[moved], kind="stable")]:
             condition, outwards = elastic.conditions[index], elastic.outwards[index]
             kind, name, lower, upper = self._named(self.system.source[condition])
             side, old = ("upper", upper) if outwards > 0 else ("lower", lower)

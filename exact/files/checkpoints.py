@@ -9,8 +9,14 @@ from exact.errors import InputError
 from exact.files.packed import read_packed
 from exact.files.text import FilePath
 
-INTERVAL = 30.0  # seconds between writes, or twenty times as long as the last one took
+INTERVAL = 30.0  # the least seconds between writes
+_SAVING_SHARE = 0.05  # of the time, at most
 ZONES_FORMAT = "heurmolp-integer-checkpoint"
+
+
+def next_due(began: float, ended: float) -> float:
+    """When to write again, after a write between these two times."""
+    return ended + max(INTERVAL, (ended - began) / _SAVING_SHARE)
 
 
 def fingerprint(problem: Any) -> str:

@@ -33,7 +33,7 @@ def save_csv(front: Any, path: FilePath) -> None:
 
 def save_workbook(front: Any, path: FilePath, format: str) -> None:
     check_workbook_size(path, len(front) + 1, len(_titles(front, mixable=True)[0]))
-    titles, structure = _titles(front, mixable=bool(front.mixable) and _looks_integer(front.X))
+    titles, structure = _titles(front, mixable=bool(front.mixable) and looks_integer(front))
     gap = "none proved" if front.gap is None else f"at most {front.gap:.3g} of the objectives' ranges"
     about = {"format": format, "method": front.method, "status": str(front.status), "gap": gap, "note": front.message}
     sheets: dict[str, list[list[Any]]] = {
@@ -43,10 +43,13 @@ def save_workbook(front: Any, path: FilePath, format: str) -> None:
     write_workbook(path, sheets)
 
 
-def _looks_integer(X: np.ndarray) -> bool:
+def looks_integer(front: Any) -> bool:
     """Whether some variable changes, but only by whole numbers, which a reader takes to forbid mixtures."""
-    whole = (abs(X - np.round(X)) <= FEASIBILITY).all(axis=0)
-    return bool((whole & (abs(X - X[:1]) > FEASIBILITY).any(axis=0)).any())
+    first, whole, varies = front.rows(slice(1)), True, False
+    for block in map(front.rows, row_blocks(front)):
+        whole &= (abs(block - np.round(block)) <= FEASIBILITY).all(axis=0)
+        varies |= (abs(block - first) > FEASIBILITY).any(axis=0)
+    return bool(np.any(whole & varies))
 
 
 def point_titles(front: Any) -> list[str]:

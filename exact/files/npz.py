@@ -6,7 +6,7 @@ from collections.abc import Container
 import numpy as np
 
 from exact.errors import InputError
-from exact.files.text import FilePath, as_path, check_expansion
+from exact.files.text import FilePath, as_path, check_expansion, check_zip_methods
 
 
 def read_arrays(path: FilePath, what: str, only: Container[str] | None = None) -> dict[str, np.ndarray]:
@@ -15,8 +15,7 @@ def read_arrays(path: FilePath, what: str, only: Container[str] | None = None) -
         with open(as_path(path), "rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
             members = archive.zip.infolist() if archive.zip else []
             check_expansion(path, os.fstat(file.fileno()).st_size, sum(member.file_size for member in members))
-            if any(member.compress_type not in (0, 8) for member in members):  # others unpack without a limit
-                raise ValueError("it is neither stored nor deflated")
+            check_zip_methods(members)
             return {name: np.asarray(archive[name]) for name in archive if only is None or name in only}
     except InputError:
         raise

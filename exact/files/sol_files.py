@@ -57,7 +57,7 @@ def _primal_files(front: Any) -> dict[str, Iterable[str]]:
 
 
 def _structure_files(front: Any) -> dict[str, Iterable[str]]:
-    from exact.polyhedra.skeleton import edges, with_infinity
+    from exact.polyhedra.skeleton import edges, with_infinity  # loads numba
 
     q = front.F.shape[1]
     on_facet = with_infinity(front.incidence, len(front.facets), len(front), len(front.rays))

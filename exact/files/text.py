@@ -9,6 +9,7 @@ import math
 import os
 import re
 import warnings
+import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -91,6 +92,12 @@ def check_expansion(path: FilePath, packed: int, unpacked: int) -> None:
             f"{path} unpacks to over {MAX_EXPANSION} times its size, which is the limit; "
             "if it is genuine, store it uncompressed"
         )
+
+
+def check_zip_methods(members: list[zipfile.ZipInfo]) -> None:
+    """Raises a ValueError for the methods of compression that unpack without a limit."""
+    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+        raise ValueError("it is neither stored nor deflated")
 
 
 def _check_length(path: FilePath, length: int, limit: int) -> None:

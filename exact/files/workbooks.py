@@ -14,7 +14,7 @@ from exact.errors import InputError
 from exact.files.atomic import atomic_write
 from exact.files.cells import Grid, Row, guarded, trimmed
 from exact.files.numerals import Stored
-from exact.files.text import COMPRESSIONS, FilePath, as_path
+from exact.files.text import COMPRESSIONS, FilePath, as_path, check_zip_methods
 
 MAX_CELLS = 2_000_000
 MAX_UNPACKED_BYTES = 2**27
@@ -62,8 +62,7 @@ def _checked_archive(file: IO[bytes], path: FilePath) -> bool:
         members = archive.infolist()
         if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
             raise too_large
-        if any(member.compress_type not in (0, 8) for member in members):  # others unpack without a limit
-            raise ValueError("it is neither stored nor deflated")
+        check_zip_methods(members)
         _check_elements(archive, path)
         with archive.open("xl/workbook.xml") as part:
             return bool(re.search(rb'fullCalcOnLoad="(1|true)"', part.read(2**20)))

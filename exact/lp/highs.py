@@ -12,6 +12,7 @@ from exact import tolerances
 from exact.errors import SolverFailure
 from exact.lp.evidence import Evidence
 from exact.lp.guest import new_highs, run_highs
+from exact.model import direction_sides
 from exact.run import Run
 
 
@@ -75,8 +76,8 @@ class HighsLP:
         self.run = run or Run()
         self.A = sp.csr_array(A, dtype=float)
         m, n = self.A.shape
-        self.row_lower, self.row_upper = _filled(row_lower, m), _filled(row_upper, m)
-        self.lower, self.upper = _filled(lower, n), _filled(upper, n)
+        self.row_lower, self.row_upper = filled(row_lower, m), filled(row_upper, m)
+        self.lower, self.upper = filled(lower, n), filled(upper, n)
         self.cost = np.zeros(n)
         self.x = np.zeros(n)
         self._columns = np.arange(n, dtype=np.int32)
@@ -94,7 +95,7 @@ class HighsLP:
             self._highs.cbIpmInterrupt.subscribe(stop_if_interrupted, self.run)
 
     def set_cost(self, cost: ArrayLike) -> None:
-        self.cost = _filled(cost, len(self.cost))
+        self.cost = filled(cost, len(self.cost))
         _accepted(self._highs.changeColsCost(len(self.cost), self._columns, self.cost))
 
     def set_row_bounds(self, rows: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
@@ -164,12 +165,11 @@ class HighsLP:
 
     def descent_ray(self) -> np.ndarray:
         """After ``UNBOUNDED``: an extreme feasible direction along which the cost falls."""
-        sides = (self.row_lower, self.row_upper, self.lower, self.upper)
-        row_lower, row_upper, lower, upper = (np.where(np.isfinite(side), 0.0, side) for side in sides)
+        row_lower, row_upper, lower, upper = direction_sides(self.row_lower, self.row_upper, self.lower, self.upper)
         A = sp.vstack([self.A, sp.csr_array(self.cost[None])])
         directions = HighsLP(A, np.r_[row_lower, -1], np.r_[row_upper, np.inf], lower, upper, self.run)
         directions.set_cost(self.cost)
-        if directions.solve() is not Verdict.OPTIMAL or directions.value > -0.5:
+        if directions.solve() is not Verdict.OPTIMAL or directions.value > -0.5:  # it is -1 or 0
             raise SolverFailure("HiGHS called an LP unbounded, but it has no ray of descent.")
         return directions.x
 
@@ -221,7 +221,7 @@ class HighsLP:
             self._highs.setOptionValue(name, value)
 
 
-def _filled(value: ArrayLike, length: int) -> np.ndarray:
+def filled(value: ArrayLike, length: int) -> np.ndarray:
     return np.array(np.broadcast_to(value, length), dtype=float)
 
 

@@ -5,6 +5,7 @@ import scipy.sparse as sp
 
 from exact.errors import SolverFailure
 from exact.lp.highs import HighsLP, Verdict
+from exact.model import direction_sides
 from exact.run import Run
 from exact.standard import StandardForm
 from exact.tolerances import FACET_NUDGES, LP_PRIMAL, NEW_VERTEX
@@ -31,7 +32,7 @@ class Probes:
         sides += [np.r_[form.lower, -np.inf], np.r_[form.upper, np.inf]]
         row_lower, row_upper, lower, upper = sides
         self._points, self._gains = (HighsLP(A, row_lower, row_upper, lower, upper, run) for _ in range(2))
-        row_lower, row_upper, lower, upper = (np.where(np.isfinite(side), 0, side) for side in sides)
+        row_lower, row_upper, lower, upper = direction_sides(*sides)
         self._rays = HighsLP(A, row_lower, row_upper, lower, upper, run)
         for lp in (self._points, self._rays):
             lp.set_cost(np.r_[np.zeros(n), 1])

@@ -56,9 +56,8 @@ def compare(
     is_integer = bool(problem.integrality.any())
     counts = {"size": size, "generations": generations}
     options = {name: checks.whole_number(value, name) for name, value in counts.items() if value is not None}
-    if time_limit is not None:
-        time_limit = checks.real_number(time_limit, "time_limit", allow_zero=True, allow_infinite=True)
-    checks.real_number(reference_time_limit, "reference_time_limit", allow_zero=True, allow_infinite=True)
+    time_limit = checks.time_limit(time_limit)
+    checks.duration(reference_time_limit, "reference_time_limit")
     plan = _plan(_method_names(methods, [] if is_integer else [BASELINE]), seed_list(seeds), options)
     prepared = None if reference is None else Reference(reference, problem)
 

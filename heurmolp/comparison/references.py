@@ -27,7 +27,7 @@ def reference_for(
     problem: MOLP, points: Front, seconds: float = REFERENCE_SECONDS, progress: bool | Report = False
 ) -> Front:
     """The exact front if ``seconds`` are enough, or else the best stand-in that a search as long again can add to."""
-    seconds = checks.real_number(seconds, "reference_time_limit", allow_zero=True, allow_infinite=True)
+    seconds = checks.duration(seconds, "reference_time_limit")
     feasible = feasible_rows(points, problem, "points")  # another model's points should not have to wait
     found = [attempt_exact(problem, lambda name: solve(problem, name, time_limit=seconds, progress=progress))]
     if is_exact(found[0]) or found[0].status in NO_FRONT:

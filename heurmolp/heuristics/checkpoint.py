@@ -3,7 +3,7 @@
 from typing import Any
 
 from exact.errors import InputError
-from exact.files.checkpoints import INTERVAL, fingerprint
+from exact.files.checkpoints import fingerprint, next_due
 from exact.files.packed import read_packed, write_packed
 from exact.files.text import FilePath
 from exact.model import MOLP
@@ -56,7 +56,7 @@ class Checkpointer:
         self.unwritten = {"search": search, "counts": dict(run.counts)}
         if (began := run.seconds) >= self.due:
             self.write()
-            self.due = run.seconds + max(INTERVAL, 20 * (run.seconds - began))
+            self.due = next_due(began, run.seconds)
 
     def write(self) -> None:
         if self.unwritten:

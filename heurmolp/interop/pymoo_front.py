@@ -25,7 +25,7 @@ class KnownFront:
     def whole(self, time_limit: float | None) -> Front | None:
         """The complete front, or ``None`` with a warning that says why."""
         seconds = math.inf if time_limit is None else time_limit
-        seconds = checks.real_number(seconds, "time_limit", allow_zero=True, allow_infinite=True)
+        seconds = checks.duration(seconds, "time_limit")
         if seconds > self._granted:
             front = exact_front(self.problem, time_limit)
             late = front.status is Status.TIME_LIMIT

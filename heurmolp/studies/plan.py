@@ -12,8 +12,8 @@ import numpy as np
 
 from exact import checks
 from exact.errors import InputError
+from exact.files.checkpoints import fingerprint
 from exact.model import MOLP
-from heurmolp.heuristics.checkpoint import fingerprint
 from heurmolp.io import read
 from heurmolp.methods import METHODS
 
@@ -79,7 +79,7 @@ def budget(options: dict[str, Any]) -> dict[str, Any]:
         if name in options:
             options[name] = checks.whole_number(options[name], name)
     if "time_limit" in options:
-        limit = checks.real_number(options.pop("time_limit"), "time_limit", allow_zero=True, allow_infinite=True)
+        limit = checks.duration(options.pop("time_limit"), "time_limit")
         options |= {"time_limit": limit} if limit < np.inf else {}
     return options
 

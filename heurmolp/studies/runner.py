@@ -80,7 +80,7 @@ def study(
         raise InputError("metrics must name at least one metric")
     checks.truth_value(retry, "retry")
     given = _checked_references(references, models)
-    seconds = checks.real_number(reference_time_limit, "reference_time_limit", allow_zero=True, allow_infinite=True)
+    seconds = checks.duration(reference_time_limit, "reference_time_limit")
     exact_jobs = {
         name: PlannedRun(name, "reference", keys[name], exact_method(model), plan.budget({"time_limit": seconds}))
         for name, model in models.items()

@@ -7,6 +7,8 @@ import numpy as np
 from exact.lp.milp.program import Program
 from exact.run import Run
 
+KEPT_POINTS = 4  # the last improving points that a solver offers, since they may serve other MILPs
+
 
 @dataclass
 class Attempt:
@@ -44,4 +46,5 @@ class Attempt:
 
     def close(self) -> None:
         """Record that no point is left at or below the cutoff."""
-        self.bound = max(self.bound, self.value - self.gap + self.program.is_whole(self.cost))
+        step = 1 if self.program.is_whole(self.cost) else 0  # a whole cost above the cutoff is 1 above it
+        self.bound = max(self.bound, self.value - self.gap + step)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from exact.lp.milp import branching
-from exact.lp.milp.attempt import Attempt
+from exact.lp.milp.attempt import KEPT_POINTS, Attempt
 from exact.lp.milp.branching import BEST, ENDED, FLOOR, FOUND, NODES, PAUSED, TOP, WORK, Data, Tree
 from exact.lp.milp.program import EXACT_FLOATS, Program, typical_size
 from exact.model import row_sizes
@@ -16,7 +16,6 @@ from exact.tolerances import LP_PRIMAL
 _DENSE_ENTRIES = 100_000  # of the largest tableau; HiGHS's sparse pivots beat those of a larger one
 _POOL = 4_000_000  # numbers in the stack of tableaux
 _DEPTH = 4000  # nodes on that stack
-_KEPT_POINTS = 4  # the last improving points of a slice, which may serve other MILPs
 _WORK_PER_SECOND = 4e9  # tableau entries visited
 _SLICE = 200_000_000  # work between looks at the clock and at Ctrl-C
 _pools = threading.local()  # fresh memory would cost more than a short search
@@ -59,8 +58,8 @@ def compiled_search(attempt: Attempt, seconds: float) -> bool | None:
     while outcome == PAUSED and tally[WORK] <= budget:
         run.check()
         outcome = branching.search(data, tree, lower, upper, int(min(tally[WORK] + _SLICE, budget)))
-        for index in range(max(tally[FOUND] - _KEPT_POINTS, 0), tally[FOUND]):
-            is_sound &= attempt.offer(program.rounded(tree.found[index % _KEPT_POINTS] * program.column_scale))
+        for index in range(max(tally[FOUND] - KEPT_POINTS, 0), tally[FOUND]):
+            is_sound &= attempt.offer(program.rounded(tree.found[index % KEPT_POINTS] * program.column_scale))
         tally[FOUND] = 0
         least = min(tree.bounds[: tally[TOP] + 1].min(initial=tree.levels[FLOOR]), tree.levels[BEST] - data.gap)
         attempt.bound = max(attempt.bound, least * unit)
@@ -98,7 +97,7 @@ def _empty_tree(m: int, n: int, to_beat: float) -> Tree:
         places,
         bounds,
         x=np.zeros(n),
-        found=np.empty((_KEPT_POINTS, n)),
+        found=np.empty((KEPT_POINTS, n)),
         tally=np.zeros(WORK + 1, np.int64),
         levels=np.array([to_beat, np.inf]),
         multipliers=np.zeros(m),

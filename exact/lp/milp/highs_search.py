@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from exact.errors import SolverFailure
 from exact.lp.guest import new_highs, run_highs
 from exact.lp.highs import CLOCK_MARGIN, Verdict, stop_if_interrupted
-from exact.lp.milp.attempt import Attempt
+from exact.lp.milp.attempt import KEPT_POINTS, Attempt
 from exact.lp.milp.digits import WIDE, split_rows
 from exact.lp.milp.program import Program, rounded_inwards, typical_size
 from exact.lp.milp.relaxation import relaxed_lp, scaled_cost
@@ -54,7 +54,6 @@ _SCALED_GAP = 2.0**-16  # HiGHS takes costs within 1e-6 for equal, so the gap as
 _LARGEST_COST = 2.0**40  # which that scaling may not exceed
 _LARGE_NONZEROS = 2000  # with more, a search can be slow to find a point, and to look at the clock
 _GRACE = 1.0  # seconds that a stopped run waits for HiGHS, which looks at the clock only now and then
-_KEPT_POINTS = 4  # the last improving points of a search, which may serve other MILPs
 _MOST_SPLITS = 12  # nested branchings on variables that HiGHS took for whole
 # The estimate of a search's work: seconds for the call and for each entry of a pivot, and a pivot's fixed entries.
 _CALL_WORK, _ENTRY_WORK, _PIVOT_ENTRIES = 0.02, 1e-8, 5000
@@ -200,7 +199,7 @@ def _run(attempt: Attempt, options: dict[str, Any]) -> tuple[Any, np.ndarray | N
     try:
         _wait(highs, run, program.A.nnz > _LARGE_NONZEROS)
     finally:
-        for point in met[-_KEPT_POINTS:]:
+        for point in met[-KEPT_POINTS:]:
             if len(point) == n:
                 attempt.offer(program.rounded(point * program.column_scale))
     pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)

@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
+from exact.lp.highs import filled
 from exact.model import MOLP, row_sizes
 from exact.presolve.implied_bounds import implied_bounds
 from exact.presolve.scaling import power_of_two, scale_factors
@@ -36,9 +37,9 @@ class Program:
     ) -> None:
         self.A = _without_zeros(A)
         m, n = self.A.shape
-        self.row_lower, self.row_upper = _filled(row_lower, m), _filled(row_upper, m)
-        self.lower, self.upper = _filled(lower, n), _filled(upper, n)
-        self.integrality = _filled(integrality, n).astype(bool)
+        self.row_lower, self.row_upper = filled(row_lower, m), filled(row_upper, m)
+        self.lower, self.upper = filled(lower, n), filled(upper, n)
+        self.integrality = filled(integrality, n).astype(bool)
         self.column_scale = np.ones(n)
         if not self.integrality.all():
             self.column_scale[~self.integrality] = self._usual_sizes()[~self.integrality]
@@ -58,8 +59,8 @@ class Program:
         """Append variables that are in no row yet and need no scaling, and return their indices."""
         m, n = self.A.shape
         self.A = sp.csr_array((self.A.data, self.A.indices, self.A.indptr), shape=(m, n + count))
-        self.lower, self.upper = np.r_[self.lower, _filled(lower, count)], np.r_[self.upper, _filled(upper, count)]
-        self.integrality = np.r_[self.integrality, _filled(integrality, count).astype(bool)]
+        self.lower, self.upper = np.r_[self.lower, filled(lower, count)], np.r_[self.upper, filled(upper, count)]
+        self.integrality = np.r_[self.integrality, filled(integrality, count).astype(bool)]
         self.column_scale = np.r_[self.column_scale, np.ones(count)]
         self._measure_rows()
         return np.arange(n, n + count)
@@ -70,8 +71,8 @@ class Program:
         count, first = rows.shape[0], self.A.shape[0]
         rows.resize((count, self.A.shape[1]))
         self.A = sp.vstack([self.A, rows], format="csr")
-        self.row_lower = np.r_[self.row_lower, _filled(lower, count)]
-        self.row_upper = np.r_[self.row_upper, _filled(upper, count)]
+        self.row_lower = np.r_[self.row_lower, filled(lower, count)]
+        self.row_upper = np.r_[self.row_upper, filled(upper, count)]
         self._measure_rows()
         return np.arange(first, first + count)
 
@@ -177,7 +178,3 @@ def _without_zeros(A: Any) -> sp.csr_array:
     matrix = sp.csr_array(A, dtype=float, copy=True)
     matrix.eliminate_zeros()
     return matrix
-
-
-def _filled(value: ArrayLike, length: int) -> np.ndarray:
-    return np.array(np.broadcast_to(value, length), dtype=float)

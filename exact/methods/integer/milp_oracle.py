@@ -8,7 +8,7 @@ from exact.errors import InputError, SolverFailure
 from exact.front import Status
 from exact.lp.highs import HighsLP, Verdict
 from exact.methods.integer.integer_form import IntegerForm
-from exact.model import MOLP
+from exact.model import MOLP, direction_sides
 from exact.run import Run
 from exact.standard import StandardForm
 
@@ -99,10 +99,9 @@ def unbounded_status(problem: MOLP, objective: int, run: Run) -> Status:
 def has_free_improvement(problem: MOLP, run: Run) -> bool:
     """Whether some endless direction improves an objective and worsens none."""
     form = StandardForm(problem.relaxed())
-    sides = (form.row_lower, form.row_upper, form.lower, form.upper)
-    row_lower, row_upper, lower, upper = (np.where(np.isfinite(side), 0.0, side) for side in sides)
+    row_lower, row_upper, lower, upper = direction_sides(form.row_lower, form.row_upper, form.lower, form.upper)
     A = sp.vstack([form.A, sp.csr_array(form.C)])
     q = len(form.C)
     directions = HighsLP(A, np.r_[row_lower, -np.ones(q)], np.r_[row_upper, np.zeros(q)], lower, upper, run)
     directions.set_cost(form.C.sum(axis=0))
-    return directions.solve() is Verdict.OPTIMAL and directions.value < -0.5
+    return directions.solve() is Verdict.OPTIMAL and directions.value < -0.5  # it is 0, or at most -1

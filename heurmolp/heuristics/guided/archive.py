@@ -7,7 +7,7 @@ import numpy as np
 from exact.outcomes.points import distinct_rows
 from exact.outcomes.ranges import objective_ranges
 from exact.outcomes.weights import even_weights, positive
-from heurmolp.heuristics.guided.bounds import KnownBounds, slacks
+from heurmolp.heuristics.guided.bounds import KnownBounds, normalised_bounds, slacks
 from heurmolp.metrics.dominance import nondominated
 
 _MEMORY = 600e6  # bytes for the points' variables and constraint values
@@ -49,6 +49,11 @@ class Archive:
     def bounds(self) -> np.ndarray:
         rows = np.vstack([self.known.rows, self.nearest[self.elite]])
         return np.unique(rows[np.isfinite(rows[:, -1])], axis=0)
+
+    @property
+    def proved_weights(self) -> np.ndarray:
+        """Those of the bounds that moves proved, on the objectives divided by their ranges."""
+        return normalised_bounds(self.known.found, 0 * self.unit, self.unit)[:, :-1]
 
     @property
     def normalised(self) -> np.ndarray:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from heurmolp.heuristics.guided.archive import Archive
-from heurmolp.heuristics.guided.bounds import normalised_bounds
 from heurmolp.heuristics.guided.spread import well_spread
 
 ON_FRONT = 1e-4  # a point proved this near to the front is as good as one on it
@@ -16,11 +15,13 @@ _LEAST_DIRECTIONS, _DIRECTIONS_A_POINT, _MOST_VOLUMES = 4096, 200, 3e7  # and fo
 
 
 class EliteRule(NamedTuple):
-    """Attributes:
-    size: the most points.
-    for_shape: how many of them go to the corners of the front, which narrows the gap; the rest add hypervolume.
-    by_distance: whether the distance from the bounds tells good points from bad.
-    lps_keep_up: whether points on the front are to be had in every region.
+    """How a guide chooses its elite.
+
+    Attributes:
+        size: the most points.
+        for_shape: how many of them go to the corners of the front, which narrows the gap; the rest add hypervolume.
+        by_distance: whether the distance from the bounds tells good points from bad.
+        lps_keep_up: whether points on the front are to be had in every region.
     """
 
     size: int
@@ -52,11 +53,11 @@ class EliteRule(NamedTuple):
         # serves it best, counting the distance against it.
         merit = archive.probes @ archive.normalised.T + np.minimum(distances, 1)
         limit = _LEEWAY * distances[merit.argmin(axis=1)].max()
-        if limit > ON_FRONT:
+        if limit > ON_FRONT:  # then the nearest ``size`` that moves made are good too
             limit = max(limit, guided[: self.size][-1])
-        return distances <= max(limit, ON_FRONT, min(np.sort(distances)[: self.size][-1], NEAR_FRONT))
+        fills_the_result = np.sort(distances)[: self.size][-1]
+        return distances <= max(limit, ON_FRONT, min(fills_the_result, NEAR_FRONT))
 
     def _spread(self, archive: Archive, candidates: np.ndarray, directions: int) -> np.ndarray:
-        proved = normalised_bounds(archive.known.found, 0 * archive.unit, archive.unit)[:, :-1]
-        among, probes = np.flatnonzero(candidates), np.vstack([archive.probes, proved])
+        among, probes = np.flatnonzero(candidates), np.vstack([archive.probes, archive.proved_weights])
         return among[well_spread(archive.normalised[among], self.size, probes, self.for_shape, directions)]

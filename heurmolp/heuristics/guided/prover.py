@@ -58,9 +58,7 @@ class Prover:
 
     def targets(self, lanes: int, least: int, tol: float) -> np.ndarray:
         """The weights of the next batch of a sandwich, and then more of the least certain, to make ``least``."""
-        archive = self.archive
-        asked = normalised_bounds(archive.known.found, 0 * archive.unit, archive.unit)[:, :-1]
-        return next_batch(self.normals, self.doubts, asked, lanes, tol, least)
+        return next_batch(self.normals, self.doubts, self.archive.proved_weights, lanes, tol, least)
 
     def near_facets(self, distance: float) -> np.ndarray:
         """Rows ``(w, b)`` through facets of the archive's hull that are proved within ``distance`` of the front."""

@@ -24,7 +24,7 @@ class Relaxation:
     def __init__(self, problem: MOLPProblem, unit: np.ndarray, run: Run) -> None:
         p, form = problem.molp, form_of(problem)
         self.form, self.unit, self.run = form, unit, run
-        self.C = form.C * (abs(np.diag(form.to_user)) / unit)[:, None]
+        self.C = form.C * (form.objective_scale / unit)[:, None]
         self.shift = form.shift * p.signs
         self.integers = np.flatnonzero(p.integrality)
         lower, upper = whole_bounds(p, p.lower, p.upper)

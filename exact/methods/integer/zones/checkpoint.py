@@ -1,13 +1,12 @@
 """A search on disk: its points and proofs. The zones follow from those."""
 
 from exact.errors import InputError
-from exact.files.checkpoints import INTERVAL, ZONES_FORMAT, fingerprint
+from exact.files.checkpoints import INTERVAL, ZONES_FORMAT, fingerprint, next_due
 from exact.files.packed import read_packed, write_packed
 from exact.files.text import FilePath
 from exact.methods.integer.zones.search import Search
 
 VERSION = 1
-_SAVING_SHARE = 0.05  # of the time, at most
 
 
 class ZoneCheckpoint:
@@ -37,7 +36,7 @@ class ZoneCheckpoint:
             run, began = self.search.run, self.search.run.seconds
             header = {"model": fingerprint(self.search.form.problem), "counts": dict(run.counts)} | self.frame
             write_packed(self.path, ZONES_FORMAT, VERSION, header | {"search": self.search.state()})
-            self.due = run.seconds + max(INTERVAL, (run.seconds - began) / _SAVING_SHARE)
+            self.due = next_due(began, run.seconds)
 
     def save_if_due(self) -> None:
         if self.search.run.seconds >= self.due:

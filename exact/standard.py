@@ -144,13 +144,14 @@ def _cone_axes(problem: MOLP) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     q = problem.n_objectives
     if not has_cone(problem):
         return np.eye(q), np.eye(q), np.empty((0, q))
-    from exact.polyhedra.cone import extreme_rays, independent_rows
+    from exact.polyhedra.cone import extreme_rays, independent_rows  # loads numba
 
     is_dual = problem.cone is None
     given = np.asarray(problem.dual_cone if is_dual else problem.cone)
     # Objectives in very different units would make a sound cone look flat.
     factors = np.exp2(np.round(balancing_bits(sp.coo_array(given))[1]))
     given, units = given * factors, factors if is_dual else 1 / factors
+    # A cone has no interior exactly when its dual contains a line, and the other way round.
     faults = ["has no interior", "contains a line"]
     if len(independent_rows(given)) < q:
         raise InputError(f"the ordering cone {faults[is_dual]}; it must be pointed and solid")

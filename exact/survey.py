@@ -86,7 +86,8 @@ class Survey:
         """If all extremes exist, every positive weight has an optimum, and a dear LP for the centre is saved."""
         q, lanes = len(self.form.C), portfolio.lanes
         self.weights = 1 / portfolio.unit
-        batch = [*np.eye(q), self.weights][: q + (q > 1 and q % lanes > 0)]
+        has_idle_lane = q > 1 and q % lanes > 0  # which may as well solve the centre
+        batch = [*np.eye(q), self.weights] if has_idle_lane else list(np.eye(q))
         # Of many, a few go first to show what the guessed way costs.
         parts = [batch] if len(batch) <= 2 * lanes else [batch[:lanes], batch[lanes:]]
         if not all(self._keep_optimal(portfolio, part, needs_basis) for part in parts) and not self.obstacle:
@@ -124,6 +125,7 @@ class Survey:
         weights = np.ones(q)
         while len(descents) < _MOST_RAYS:
             if descents or len(cone_rays):
+                # Weights of at least 1 that rise along the cone's rays, and fall along no known ray of the outcomes.
                 rows = np.vstack([cone_rays, *descents])
                 admissible = HighsLP(rows, np.arange(len(rows)) < len(cone_rays), np.inf, 1, np.inf, run)
                 admissible.set_cost(1)

@@ -37,7 +37,7 @@ def efficient_faces(
     >>> faces, faces[0].dimension, faces[0].weights.round(2).tolist()
     (Faces(1 in outcome space, complete), 1, [0.25, 0.75])
     """
-    from exact.methods.efficient_set.maximal_faces import maximal_faces
+    from exact.methods.efficient_set.maximal_faces import maximal_faces  # loads numba
 
     require_continuous(problem, "efficient_faces")
     space = checks.one_of(space, ("outcome", "decision"), "space")

@@ -22,7 +22,7 @@ def _exact_fronts() -> None:
     solve(generate("dense", 3, rows=4), "simplex")
 
 
-def _searches() -> None:
+def _interior_and_first_order_steps() -> None:
     from exact.lp.barrier.method import Barrier
     from exact.lp.barrier.pattern import analyse
     from exact.run import Run
@@ -34,7 +34,7 @@ def _searches() -> None:
     FirstOrderMove(form, 3, Run()).apply([], 1, 1.0, form.objective_scale)
 
 
-def _integer_searches() -> None:
+def _searches() -> None:
     solve(generate("knapsack", 3, columns=12), "nsga2", size=4, seed=0, generations=2)
     solve(generate("dense", 3, rows=8), "nsga2", size=4, seed=0, generations=2)
 
@@ -43,8 +43,8 @@ def _integer_searches() -> None:
 _PARTS: dict[str, Callable[[], None]] = {
     "exact fronts": _exact_fronts,
     "integer fronts": _integer_fronts,
-    "interior and first-order steps": _searches,
-    "searches": _integer_searches,
+    "interior and first-order steps": _interior_and_first_order_steps,
+    "searches": _searches,
 }
 
 

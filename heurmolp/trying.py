@@ -52,7 +52,7 @@ def by_trying(problem: MOLP, run: Run, exact_method: Callable[..., Front], optio
 
 
 def _continuous(problem: MOLP, run: Run, tol: float) -> Front:
-    from exact.methods.benson.dual import benson_from
+    from exact.methods.benson.dual import benson_from  # these load numba
     from exact.standard import StandardForm
     from exact.survey import FirstLook
 

@@ -35,6 +35,11 @@ class Elastic:
         self.program = Presolved(sp.hstack([system.G, give]), system.lower, system.upper, integrality, run)
         self.moves = np.zeros(count)
 
+    @property
+    def shares(self) -> np.ndarray:
+        """Each move as a share of its side."""
+        return self.moves / self.root**2
+
     def mend(self) -> bool:
         """Find the least ``moves`` of the sides; false if the system needs none.
 
@@ -42,16 +47,17 @@ class Elastic:
         """
         stated, system = self.sides != 0, self.system
         # Presolve can do little once everything is elastic, so a first basis comes from the likeliest sides alone.
-        likeliest = stated & ((np.diff(system.G.indptr) > 1) & (system.lower < system.upper))[self.conditions]
+        is_inequality_row = (np.diff(system.G.indptr) > 1) & (system.lower < system.upper)
+        likeliest = stated & is_inequality_row[self.conditions]
         if not self.program.is_integer and self._ease(likeliest) is Ending.SOLVED and not self.moves.any():
             return False
-        if self._ease(stated) is not Ending.SOLVED and self._ease(stated | True) is not Ending.SOLVED:
+        if self._ease(stated) is not Ending.SOLVED and self._ease(np.ones_like(stated)) is not Ending.SOLVED:
             raise SolverFailure("HiGHS found no way to mend the model, although there always is one.")
         return bool(self.moves.any())
 
     def conflict(self) -> np.ndarray:
         """After ``mend`` of an LP: a multiplier for each condition, which is zero outside the conflict."""
-        chosen = np.arange(len(self.moves)) == (self.moves / self.root**2).argmax()
+        chosen = np.arange(len(self.moves)) == self.shares.argmax()
         cost, upper = chosen / self.root, np.where(chosen, np.inf, self.moves / self.root)
         for _ in range(2):  # the second time with duals so large that the tolerance lets none have the wrong sign
             self.program.set_columns(self.columns, cost, 0.0, upper)

@@ -120,10 +120,8 @@ def _family(name: str) -> str:
 def _condition(name: str, lower: float, upper: float) -> str:
     if lower == upper:
         return f"{name} = {number(lower)}"
-    sides = [f"{name} >= {number(lower)}"] * math.isfinite(lower) + [f"{name} <= {number(upper)}"] * math.isfinite(
-        upper
-    )
-    return listed(sides)
+    sides = ((">=", lower), ("<=", upper))
+    return listed([f"{name} {relation} {number(side)}" for relation, side in sides if math.isfinite(side)])
 
 
 def _cut(lines: list[str], most: float) -> Iterator[str]:

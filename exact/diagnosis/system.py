@@ -75,7 +75,7 @@ class System:
 
 
 class Presolved:
-    """One LP or MILP. Unlike ``HighsLP`` it is presolved, since it is solved only once from a cold start."""
+    """One LP or MILP. Unlike ``HighsLP`` it is presolved, since most of its solves start cold."""
 
     def __init__(self, G: Any, lower: np.ndarray, upper: np.ndarray, integrality: np.ndarray, run: Run) -> None:
         G = sp.csr_array(G)

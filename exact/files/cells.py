@@ -15,7 +15,7 @@ _DECLARED = re.compile(r'"?sep=(.)"?\s*$', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 _SAMPLED_LINES, _SAMPLED_LENGTH = 40, 2000
 _MOST_LINES = 0.6  # of those that the best delimiter splits; a decimal comma splits as many as the true delimiter
-_END = "\0"
+_END = "\0"  # a last line, which ends up inside a cell if a quotation mark is never closed
 # A spreadsheet runs a cell that starts like a formula, and a reader trims spaces. An apostrophe prevents both.
 _FORMULA = re.compile(r"[-+=@]")
 _FRAGILE = re.compile(r"^['\s\ufeff]|[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -93,6 +93,7 @@ def read_grid(path: FilePath, max_bytes: int | None = None, max_cells: int | Non
 
 
 def _delimiter(lines: list[str]) -> str:
+    """The first mark that splits most of the last lines into cells with numbers, unless spaces explain them better."""
     filled = [text for text in lines if text.strip()]
     filled = [text for text in filled if not _COMMENT.match(text)][-_SAMPLED_LINES:] or filled[-_SAMPLED_LINES:]
     sample = [_QUOTED.sub(_stand_in, text)[:_SAMPLED_LENGTH].strip(" ") for text in filled]

@@ -68,7 +68,8 @@ class _Table:
             raise InputError(f"{self.grid.path} holds no table")
         if not self.pattern:
             titles = [cell for cell in self.rows[0].cells if cell]
-            for row in self.rows[1:2]:
+            if len(self.rows) > 1:
+                row = self.rows[1]
                 raise self.grid.error(row, None, f"expected numbers, not {row.cells[-1][:40]!r}")
             return tuple(titles), np.empty((0, len(titles)))
         self._drop_count_line()
@@ -77,7 +78,7 @@ class _Table:
         if not body:
             raise InputError(f"{self.grid.path} holds no rows of numbers")
         columns = self._number_columns(header, body)
-        for column in columns if header else ():
+        for column in columns:
             if header and not header.cell(column):
                 raise self.grid.error(header, column, f"column {column + 1} has no name")
         return tuple(map(header.cell, columns)) if header else None, self._values(body, columns)
@@ -114,14 +115,14 @@ class _Table:
             return
         row, rest = self.rows[start], self.rows[start + 1 :]
         cells = [cell for cell in row.cells if cell]
-        if not row.cell(self.first) and not row.cells[0]:
+        if not row.cell(self.first) and not row.cells[0]:  # a header with no title over its row labels
             return
         if len(cells) > 2 or not all(cell.isdigit() or _COUNTED.fullmatch(cell) for cell in cells):
             return
         count = str(len(rest) - sum(map(self._is_words, rest[:_SAMPLED_ROWS])))
         if count not in cells or (len(cells) == 1 == len(self.pattern) and not self._is_words(rest[0])):
             return
-        if self._is_full(row) and not self._is_words(rest[0]):
+        if self._is_full(row) and not self._is_words(rest[0]):  # it could as well be the first point
             if start or cells != [count, str(len(self.pattern))]:
                 return
             if any(cell.isdigit() for other in rest for cell in other.cells):
@@ -137,8 +138,8 @@ class _Table:
         places = [k for k, row in enumerate(above) if row]
         if not places:
             titles = [row for row in rows[:start] if self._is_title(row)]
-            body = rows[:start] if not titles else [row for row in rows[:start] if row.line > titles[-1].line]
-            return self._commented_header(rows[len(rows[:start]) - len(body)]), body + rows[start:]
+            body = [row for row in rows if row.line > titles[-1].line] if titles else list(rows)
+            return self._commented_header(body[0]), body
         place = self._best_header([(k, rows[k]) for k in places])
         for row in rows[:place]:
             if len(_numbers_at(row)) > 1:
@@ -179,6 +180,7 @@ class _Table:
         corner, titles = row.cell(self.first), row.cells[self.first + 1 :]
         if not others or not titles or len(row.cells) <= self.pattern[-1]:
             return None
+        # A row with numbers is a header only if they number the columns, as in "id,1,2,3" or ",0,1,2".
         if corner and _LABEL_TITLE.fullmatch(corner) and corner != others[0].cell(self.first):
             above = any(self._is_words(each) and len(each.cells) >= width for each in self.rows[:_SAMPLED_ROWS])
             return row if not above and all(cell.isdigit() or not is_number(cell) for cell in titles) else None
@@ -312,6 +314,7 @@ def _floats(cells: list[str]) -> np.ndarray | None:
 
 
 def _counts(cells: list[str]) -> bool:
+    """Whether the cells count up from 0 or from 1."""
     return any(cells == [str(first + k) for k in range(len(cells))] for first in (0, 1))
 
 

@@ -1,1 +1,1 @@
-"""Single-objective LP machinery: the only code that touches highspy."""
+"""Single-objective LP machinery: the only code that imports highspy."""

@@ -12,7 +12,7 @@ from exact.lp.highs import CLOCK_MARGIN
 from exact.run import Run
 from exact.tolerances import RADIUS_ERROR
 
-_GROWTH, _MOST_PULL = 10.0, 1e7
+_GROWTH, _MOST_PULL = 10.0, 1e7  # a pull that still leaves the point inside the ball shows that it does not bind
 _TRIANGULAR = int(highspy.HessianFormat.kTriangular)
 
 

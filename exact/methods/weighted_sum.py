@@ -23,7 +23,7 @@ from exact.run import Run
 from exact.standard import StandardForm
 from exact.tolerances import NEW_VERTEX
 
-_QUICK = 0.2  # seconds
+_QUICK = 0.2  # seconds; LPs that take less in all need not go from coarse to fine
 
 
 def weighted_sum(
@@ -78,6 +78,7 @@ def _outcomes(problem: MOLP, points: list[WeightedPoint]) -> np.ndarray:
 def _batch_size(optima: Optima, done: int, waiting: int) -> int:
     """All at once where that is soon over, since a tour of near weights takes the fewest pivots."""
     is_quick = optima.price(waiting) < min(_QUICK, optima.run.remaining / 4)
+    # Otherwise each batch is about half of what has been done, in whole rounds of the lanes.
     return waiting if is_quick else optima.lanes * (1 + done // (2 * optima.lanes))
 
 

@@ -102,7 +102,9 @@ class FrontQuery:
         unmatched, bound = np.r_[np.zeros(len(rows)), np.ones(q)], np.r_[rows[:, -1], np.zeros(q)]
         A = np.c_[rows[:, :-1].T, np.eye(q)]
         x, duals = minimize_in_turn(A, np.eye(q)[main], len(rows) + np.arange(q), [unmatched, -bound])
-        return -np.inf if unmatched @ x > TIED else np.inf if len(duals) < 2 else float(bound @ x)
+        if unmatched @ x > TIED:  # no such sum makes up the objective
+            return -np.inf
+        return float(bound @ x) if len(duals) == 2 else np.inf  # a bound without limit proves that there is no plan
 
     def _caveat(self, main: int, room: float) -> str:
         if room <= LIMIT_MET:

@@ -56,6 +56,7 @@ class Audit(Auditor):
         self.to_user = self.form.to_user * self.unit
         self.rays = self.front.rays @ np.linalg.inv(self.to_user).T
         self.cone_rays = self.form.cone_rays / self.unit
+        # The normals of the ordering cone's facets. Their mean is positive on all of it.
         order = spanned_hull(np.zeros((1, len(self.unit))), self.cone_rays, self.run)[0].facets()[0][:, :-1]
         safe = survey.weights * self.unit
         self.probes = Probes(self.form, self.unit, safe / safe.sum(), len(self.unit) * order.mean(axis=0), self.run)

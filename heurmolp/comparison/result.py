@@ -19,9 +19,8 @@ class Comparison(Runs):
     under Runs means that two runs found no point; they count only towards LP solves, pivots and seconds. The exact
     front is scored as a surface, so a finite set of points has an HV ratio below 1 even when all lie on it; its own
     Points, Spread and Spacing describe its vertices. ``Proved gap`` is what each run proved alone, in its own ranges.
-    A method that gives one solution runs with its default weights. ``simplex`` and ``parametric`` get 20 s when no
-    other limit applies, and are scored as a surface once complete. A method that refuses the model gets an empty
-    column and a note.
+    A method that gives one solution runs with its default weights. ``simplex`` and ``parametric`` are scored as a
+    surface once complete. A method that refuses the model gets an empty column and a note.
 
     Attributes:
         reference, reference_score: the front that the runs were measured against, and its own metrics.

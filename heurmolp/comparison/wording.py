@@ -8,7 +8,7 @@ from exact.display import notebook
 from exact.front import Front, Status
 from exact.tolerances import SHOWN_ZERO
 from heurmolp.comparison.runs import EFFORT, Runs, summary_of
-from heurmolp.metrics.standing import NO_FRONT, caveat, has_pooled_bounds, is_exact
+from heurmolp.metrics.standing import NO_FRONT, caveat, has_pooled_bounds, is_exact, score_remark
 from heurmolp.metrics.table import Metric, shown_metrics
 from heurmolp.terminal import definitions, model_size, number, paragraph, table
 
@@ -83,17 +83,14 @@ def notes_on(comparison: Runs) -> list[str]:
             f"The model is large, so each run without a limit was given {comparison.default_time_limit:g} s. "
             "Set a time limit to change that."
         )
-    if comparison.problem.n_variables and any(
-        len(run) and not run.X.size for run in chain(*comparison.fronts.values())
-    ):
+    if any(len(run) and not run.variable_names for run in chain(*comparison.fronts.values())):
         notes.append("To save memory, some runs keep only their objective values.")
     if comparison.problem.integrality.any() and comparison.fronts:
         notes.append("The model has integer variables, so the continuous weighted-sum baseline is left out.")
     if comparison.interrupted:
         notes.append("Interrupted: only the runs that had ended are shown.")
-    if len(comparison.reference) > 1 and (
-        lone := [name for name, runs in comparison.fronts.items() if _one_solution(runs[0])]
-    ):
+    lone = [name for name, runs in comparison.fronts.items() if _one_solution(runs[0])]
+    if lone and len(comparison.reference) > 1:
         notes.append(
             f"One solution by design: {', '.join(lone)}. Judge by Distance and To ideal; "
             "IGD, Epsilon and Hypervolume measure how much of the front is covered."
@@ -109,10 +106,11 @@ def notes_on(comparison: Runs) -> list[str]:
             outcome = f"found no point ({status}) and are left out of the metrics" if without else f"had a {status}"
             notes.append(f"{name}: {count} of {len(runs)} runs {outcome}.")
     remarks = [score["note"] for runs in ([comparison.reference_score], *comparison.scores.values()) for score in runs]
-    remarks = [remark.replace(notes[0], "").strip() for remark in remarks]
-    sentences = dict.fromkeys(part.rstrip(".") + "." for remark in remarks for part in remark.split(". ") if part)
-    covered = ("The reference is not the exact", "The reference has no points")  # by the caveat above
-    return [note for note in [*notes, *sentences] if note and not note.startswith(covered)]
+    remarks = [remark.replace(score_remark(comparison.reference), "").strip() for remark in remarks]  # in the caveat
+    sentences = dict.fromkeys(
+        part.strip().rstrip(".") + "." for remark in remarks for part in remark.split(". ") if part.strip()
+    )
+    return [note for note in [*notes, *sentences] if note]
 
 
 def _one_solution(front: Front) -> bool:

@@ -199,6 +199,11 @@ def lead(algorithm: PenaltySearch, guide: Guide) -> None:
     algorithm.guide, algorithm._follows_pymoo = guide, False
 
 
+def best_feasible(algorithm: PenaltySearch) -> Population:
+    """The nondominated feasible individuals that a search without a guide has met, thinned to its size."""
+    return algorithm._feasible
+
+
 def snapshot_of(algorithm: PenaltySearch) -> dict[str, Any]:
     """The state of a guided search between generations, sharing its arrays."""
     assert algorithm.guide

@@ -88,13 +88,15 @@ def _guided(algorithm_class: type[Any]) -> Callable[..., Front]:
             check_writable(checkpoint)
             saver = Checkpointer(checkpoint, problem, settings)
 
-        def is_done() -> bool:
+        def save() -> None:
             # A generation cut short would not be repeated by an unbroken run, so it is kept only when time decides.
             if saver and (guide.goal.by_clock or not run.must_stop):
                 _try_saving(lambda: saver.note(snapshot_of(algorithm), run))
+
+        def is_done() -> bool:
             return guide.has_reached(tol) if tol is not None else generations is None and _has_whole_front(guide)
 
-        evolve(algorithm, run, budget, is_done)
+        evolve(algorithm, run, budget, is_done, save)
         if saver:
             _try_saving(saver.write)
         return front_of(algorithm.problem, algorithm, guide.final(), run)
@@ -143,17 +145,30 @@ def prepared(algorithm: PenaltySearch, problem: MOLP, seed: int | None) -> Penal
     return algorithm
 
 
-def evolve(algorithm: PenaltySearch, run: Run, generations: float, is_done: Callable[[], bool] = bool) -> None:
-    """Advance until the generations are done, ``is_done`` says so, the run must stop, or the algorithm ends itself."""
+def evolve(
+    algorithm: PenaltySearch,
+    run: Run,
+    generations: float,
+    is_done: Callable[[], bool] = lambda: False,
+    save: Callable[[], None] = lambda: None,
+) -> None:
+    """Advance until the generations are done, ``is_done`` says so, the run must stop, or the algorithm ends itself.
+
+    ``save`` is called whenever the state is whole: after each generation, and at once for a resumed search.
+    """
     signs = algorithm.problem.molp.signs
 
     def held() -> np.ndarray:
         return np.array([one.F for one in algorithm.opt if one.CV[0] <= 0]).reshape(-1, len(signs)) * signs
 
     with run.guard():
-        finished = algorithm.is_initialized and is_done()
+        finished = False
+        if algorithm.is_initialized:
+            save()
+            finished = is_done()
         while not finished and (algorithm.n_gen or 1) <= generations and algorithm.has_next():
             algorithm.next()
+            save()
             finished = is_done()
             run.snapshot(held)
             run.report(

@@ -14,7 +14,7 @@ from exact import checks
 from exact.front import Front
 from exact.model import MOLP
 from exact.run import Run
-from heurmolp.heuristics.base import PenaltySearch
+from heurmolp.heuristics.base import PenaltySearch, best_feasible
 from heurmolp.heuristics.driver import evolve, generation_budget, prepared
 from heurmolp.heuristics.moppa import MOPPA
 from heurmolp.heuristics.nsga2 import PenaltyNSGA2
@@ -77,7 +77,7 @@ def _final_population(algorithm: PenaltySearch, run: Run, size: int, generations
     """The nondominated feasible members of the last population, or the best met earlier if it has none."""
     evolve(algorithm, run, generation_budget(generations, run, _GENERATIONS))
     last = algorithm.pop if algorithm.is_initialized else []
-    best = Population.create(*[one for one in last if one.feas] or algorithm._feasible)
+    best = Population.create(*[one for one in last if one.feas] or best_feasible(algorithm))
     if len(best):
         best = best[nondominated(best.get("F"))]
         best = best[thinned(best.get("F"), size)]

@@ -58,7 +58,7 @@ def _senses(rays: np.ndarray) -> tuple[str, ...] | None:
 
 
 def _with_facets(front: Front, unit: np.ndarray) -> Front:
-    from exact.polyhedra.spanning import spanned_hull
+    from exact.polyhedra.spanning import spanned_hull  # loads numba
 
     origin, step = front.F.mean(axis=0), unit * front.signs
     hull, rows = spanned_hull((front.F - origin) / step, front.rays / step, Run(time_limit=SURFACE_SECONDS))

@@ -238,6 +238,7 @@ class _LPReader:
         names = np.array([name.lstrip() for name in self.columns], dtype=object)
         lower, upper = self._domains(names)
         integer = np.isin(np.arange(n), [*self.generals, *self.integers, *self.binaries])
+        # The variables that only carry the objectives' constants.
         constant = (lower == 1) & (upper == 1) & ~integer & (np.bincount(A.indices, minlength=n) == 0)
         constant[constant] = [bool(CONSTANT.fullmatch(name)) for name in names[constant]]
         kept = ~constant

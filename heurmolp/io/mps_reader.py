@@ -19,6 +19,7 @@ _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _FIXED_GAPS = ((3, 4), (12, 14), (22, 24), (36, 39), (47, 49), (61, 72))
 _UNSUPPORTED = {"SOS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS", "GENCONS", "PWLOBJ"}
 _UNSUPPORTED |= {"USERCUTS", "SETS", "SCENARIOS", "DELAYEDROWS", "MODELCUTS", "PWLNAM", "PWLCON"}
+_MODEL_SECTIONS = _UNSUPPORTED | {"ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS"}
 _VALUED_BOUNDS = ("LO", "UP", "FX", "LI", "UI")
 _BARE_BOUNDS = {"FR": (-math.inf, math.inf), "MI": (-math.inf, None), "PL": (None, math.inf), "BV": (None, None)}
 _HEADER_LENGTH = 1000
@@ -174,14 +175,7 @@ class _MPSReader:
     def _check_rest(self, lines: list[str]) -> None:
         """Some programs append a quadratic part after ENDATA."""
         for self.line, text in enumerate(lines, self.line + 1):  # noqa: B020
-            if (words := text.upper().split()) and words[0] in {
-                *_UNSUPPORTED,
-                "ROWS",
-                "COLUMNS",
-                "RHS",
-                "RANGES",
-                "BOUNDS",
-            }:
+            if (words := text.upper().split()) and words[0] in _MODEL_SECTIONS:
                 raise ValueError(f"the section {words[0]} after ENDATA is not supported")
 
     def _sense(self, words: list[str]) -> None:
@@ -224,8 +218,8 @@ class _MPSReader:
             raise ValueError(f"the row {name[:40]!r} is not declared under ROWS")
         return self.rows[name]
 
-    def _in_first_set(self, section: str, name: str) -> bool:
-        """A file may hold alternative sets of values, of which the first applies."""
+    def _enter_set(self, section: str, name: str) -> bool:
+        """A file may hold alternative sets of values, of which the first applies. Returns whether this is it."""
         names = self.set_names.setdefault(section, [name])
         if name != names[0] and len(names) == 1:
             names.append(name)
@@ -235,7 +229,7 @@ class _MPSReader:
     def _row_values(self, section: str, values: dict[int, float], words: list[str]) -> None:
         if not 2 <= len(words) <= 5:
             raise ValueError("expected '[SET] ROW VALUE [ROW VALUE]'")
-        if len(words) % 2 and not self._in_first_set(section, words.pop(0)):
+        if len(words) % 2 and not self._enter_set(section, words.pop(0)):
             return
         for name, word in zip(words[::2], words[1::2], strict=True):
             row = self._row_index(name)
@@ -274,7 +268,7 @@ class _MPSReader:
             raise ValueError("expected 'LO|UP|FX|LI|UI [SET] COLUMN VALUE' or 'FR|MI|PL|BV [SET] COLUMN'")
         if rest[-1] not in self.columns:
             raise ValueError(f"the column {rest[-1][:40]!r} does not appear under COLUMNS")
-        if len(rest) == 2 and not self._in_first_set("BOUNDS", rest[0]):
+        if len(rest) == 2 and not self._enter_set("BOUNDS", rest[0]):
             return
         column = self.columns[rest[-1]]
         for side, bounds in ((lower, self.lower), (upper, self.upper)):

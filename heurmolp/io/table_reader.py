@@ -18,7 +18,7 @@ from heurmolp.io.fields import check_sides, check_size, distinct_names
 from heurmolp.io.table_layout import Layout, first_statement
 
 MAX_CSV_BYTES = 2**26
-_SETTING_DEFAULTS = (0.0, 0.0, 1.0, 0.0, 0.0)
+_SETTING_DEFAULTS = (0.0, 0.0, 1.0, 0.0, 0.0)  # in the order of ``words.SETTINGS``
 
 
 def read(path: FilePath, *, workbook: bool) -> dict[str, Any]:
@@ -50,6 +50,7 @@ class _TableReader:
         self.lower, self.upper = np.zeros(len(self.place)), np.full(len(self.place), np.inf)
         self.integer, self.binary = np.zeros((2, len(self.place)), dtype=bool)
         self.described: dict[str, int] = {}
+        # Whether some objective has its sense in one cell and its name in another.
         self.senses_apart = any(self._sense(row) and self._label(row) for row in layout.body)
         # Where objectives have names, a row labelled only min or max holds bounds.
         self.named_objectives = self.senses_apart or any(map(self._is_labelled_with_sense, layout.body))
@@ -165,12 +166,12 @@ class _TableReader:
             warnings.warn(f"{self.grid.place(row, column)}: {cell} {message}", stacklevel=2)
 
     def _number(self, row: Row, column: int, cell: str | None = None, *, allow_infinite: bool = False) -> float:
-        cell, quiet = row.cell(column) if cell is None else cell, bool(self.numerals.doubts)
+        cell, has_warned = row.cell(column) if cell is None else cell, bool(self.numerals.doubts)
         try:
             value = self.numerals.read(unguarded(cell) if cell[:1] == "'" else cell, allow_infinite=allow_infinite)
         except ValueError as error:
             raise self.grid.error(row, column, error) from None
-        if not quiet and self.numerals.doubts:
+        if not has_warned and self.numerals.doubts:
             warnings.warn(f"{self.grid.place(row, column)}: {self.numerals.doubts[cell]}", stacklevel=2)
         return value
 

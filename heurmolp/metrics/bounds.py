@@ -35,7 +35,7 @@ class Bounds:
             return math.inf
         if Z.shape[1] == 1:
             return max(float(self.slacks(Z).min()), 0.0)
-        from exact.outcomes.certificate import certify
+        from exact.outcomes.certificate import certify  # loads numba
 
         spaced = np.arange(0, len(Z), 1 + len(Z) // _GAP_POINTS)
         return certify(Z[np.union1d(spaced, Z.argmin(axis=0))], self.rows).gap

@@ -25,6 +25,17 @@ def kind_of(reference: Front) -> str:
     return POOLED if reference.method == POOLED else "given points"
 
 
+def score_remark(reference: Front) -> str:
+    """What each score's note says of its reference. ``caveat`` says as much or more."""
+    if not len(reference):
+        return f"The reference has no points (status {reference.status})."
+    if reference.stats.get("pooled"):
+        return caveat(reference)
+    if reference.method and reference.status is not Status.COMPLETE:
+        return f"The reference is not the exact front (status {reference.status})."
+    return ""
+
+
 def caveat(reference: Front) -> str:
     """What a reader must know about scores against this reference; nothing for the exact front."""
     if is_exact(reference):

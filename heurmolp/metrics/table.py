@@ -34,4 +34,8 @@ UPPER_BOUNDS = {
 
 
 def shown_metrics(from_bounds: bool) -> dict[str, Metric]:
-    return {"points": METRICS["points"], **UPPER_BOUNDS, **METRICS} | UPPER_BOUNDS if from_bounds else METRICS
+    """In the order of a table, where upper bounds come straight after the number of points."""
+    if not from_bounds:
+        return METRICS
+    others = {key: metric for key, metric in METRICS.items() if key not in UPPER_BOUNDS}
+    return {"points": METRICS["points"]} | UPPER_BOUNDS | others

@@ -159,5 +159,6 @@ class Region:
         marks, X = self._landmarks, np.array(otherwise, dtype=float)
         self._solver.restore(marks.solver_state)
         for x, point in zip(X, self._solver.solve(non_negative(weights), marks.unit), strict=True):
-            x[:] = x if point is None else point.x
+            if point is not None:
+                x[:] = point.x
         return np.where(self.holds(X)[:, None], X, otherwise)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from exact.errors import InputError
-from exact.front import Front, Status
+from exact.front import Front
 from exact.model import MOLP
 from exact.tolerances import FEASIBILITY
 from heurmolp.metrics import indicators
@@ -16,7 +16,7 @@ from heurmolp.metrics.extremes import front_ranges
 from heurmolp.metrics.inputs import checked_problem, feasible_rows, honouring_integrality
 from heurmolp.metrics.shapes import PointShape, SurfaceShape, shape_of
 from heurmolp.metrics.shares import VolumeShares
-from heurmolp.metrics.standing import caveat, has_pooled_bounds, is_exact
+from heurmolp.metrics.standing import has_pooled_bounds, is_exact, score_remark
 from heurmolp.metrics.surface import Surface
 from heurmolp.metrics.table import METRICS, UPPER_BOUNDS
 from heurmolp.metrics.volume import CORNER
@@ -26,7 +26,7 @@ _BEYOND = 10 * FEASIBILITY  # in ranges; a point that is feasible within the tol
 
 
 class Reference:
-    """A reference front, prepared once for scoring many runs.
+    """A reference front, prepared once for scoring many runs. One with no points has no ``scale`` or ``shape``.
 
     ``sense`` is used when neither the problem nor the front states one.
     """
@@ -66,7 +66,7 @@ class Reference:
         if self.bounds:
             result |= {"gap_bound": math.nan, "upper_bounds": list(UPPER_BOUNDS)}
         if not len(self.front):
-            notes.append(f"The reference has no points (status {self.front.status}).")
+            notes.append(score_remark(self.front))
         elif len(rows):
             result |= self._measure(front, rows)
             notes += self._caveats(has_used_faces=not self._is_itself(front))
@@ -118,11 +118,7 @@ class Reference:
         return same and self.surface is not None
 
     def _caveats(self, has_used_faces: bool) -> list[str]:
-        notes = []
-        if self.front.stats.get("pooled"):
-            notes.append(caveat(self.front))
-        elif self.front.method and self.front.status is not Status.COMPLETE:
-            notes.append(f"The reference is not the exact front (status {self.front.status}).")
+        notes = [remark] if (remark := score_remark(self.front)) else []
         if not self.shape.bounded:
             notes.append("The reference is unbounded; IGD and epsilon are measured between its vertices.")
         if self.surface is not None and has_used_faces and not self.surface.has_all_faces:

@@ -8,6 +8,7 @@ import sys
 import threading
 from typing import IO, Any
 
+from exact.errors import InputError
 from exact.jit import clock
 
 STARTED, COMPILING, RETURNED, RAISED = "started", "compiling", "returned", "raised"
@@ -47,4 +48,4 @@ def serve() -> None:
             reply(STARTED)
             reply(RETURNED, function(*arguments))
         except Exception as error:
-            reply(RAISED, (type(error).__name__, str(error)))
+            reply(RAISED, str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")

@@ -28,7 +28,6 @@ class Outcome(NamedTuple):
     value: Any = None
     failure: str = ""  # one of FAILURES, or nothing
     message: str = ""
-    is_bad_input: bool = False
 
 
 class Child:
@@ -58,8 +57,7 @@ class Child:
             if kind == RETURNED:
                 return Outcome(value)
             if kind == RAISED:
-                is_bad_input = value[0] == "InputError"
-                return Outcome(None, FAILED, value[1] if is_bad_input else ": ".join(value), is_bad_input)
+                return Outcome(None, FAILED, value)
             if kind == CRASHED:
                 return Outcome(None, CRASHED, f"the worker process ended with exit code {value}")
             if timeout is not None and kind in (STARTED, COMPILING):
@@ -124,7 +122,7 @@ def isolated(team: str, function: Callable[..., Any], arguments: tuple[Any, ...]
             break
         outcome = child.call(function, arguments, timeout)
         if outcome.failure in (CRASHED, TIMED_OUT):
-            _children().end({child}.__contains__)
+            _children().end({child}.__contains__)  # only this one
         else:
             _children().rest(child)
         if outcome.failure != CRASHED:

@@ -39,13 +39,9 @@ def _warm_up(method: str, is_integer: bool) -> None:
         solve(tiny, method, **short)
 
 
-def warm_solve(problem: MOLP, method: str, options: dict[str, Any]) -> Front:
-    _warm_up(method, bool(problem.integrality.any()))
-    return solve(problem, method, **options)
-
-
 def run(problem: MOLP, method: str, options: dict[str, Any]) -> tuple[Front, dict[str, str]]:
-    front = warm_solve(problem, method, options)
+    _warm_up(method, bool(problem.integrality.any()))
+    front = solve(problem, method, **options)
     size = len(front) * len(front.variable_names) * front.F.itemsize  # X itself may be too large to build
     if size + sum(getattr(front, name).nbytes for name in _IN_VARIABLES) > KEPT_BYTES:
         emptied: dict[str, Any] = dict.fromkeys(_IN_VARIABLES, np.empty((0, 0)))

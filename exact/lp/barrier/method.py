@@ -22,7 +22,7 @@ _MOST_STEPS = 150
 _PATIENCE = 20  # steps within which the sum of the products must halve
 _VANISHING = 1e-6  # an optimum of zero is measured against this share of the first point's cost
 _OVERSHOT = 1e-4  # so far past its gap, a point that is still infeasible will stay so
-_MIDWAY = 1e-3
+_MIDWAY = 1e-3  # the first point within this gap is kept, as a start for a cost that is nearly the same
 _WARM_GAP = 0.1  # a mixture that is further from optimal, as a share of the cost, is a worse start than none
 _WARM_LIFT = 3.0  # times the mean product
 
@@ -85,6 +85,7 @@ class Barrier:
             system=np.zeros(len(self.nodes.owner)),
         )
         point = (start and _warm_start(mixture([start], [1.0], [1 / size]), w.cost)) or self._cold_start(w, run)
+        # ``rough`` is a feasible point short of ``gap``, held back in case rounding allows no better one.
         rough, midway, record, record_step, least_terms = None, None, np.inf, 0, None
         for step in range(_MOST_STEPS):
             run.check()

@@ -42,7 +42,7 @@ class MixedForm:
     def feasible_set(self, run: Run) -> HighsMILP:
         milp = self._milp.copy()
         milp.run = run
-        run.counts["milp_solves"] += 0
+        run.counts["milp_solves"] += 0  # so that ``stats`` has the key even if none is solved
         return milp
 
     def outcomes(self, X: ArrayLike) -> np.ndarray:

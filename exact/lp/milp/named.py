@@ -25,11 +25,13 @@ class Names:
         if not problem.C[:, unknown].any():
             return
         A, (row_lower, row_upper) = problem.A, _with_binding_rows(problem, unknown)
-        pattern, layers = (A != 0).astype(float), self._layers.copy()
+        pattern = (A != 0).astype(float)
+        layers: list[tuple[np.ndarray, sp.csr_array, np.ndarray]] = []
         while problem.C[:, unknown].any():
             rows = np.flatnonzero((row_lower == row_upper) & (pattern @ unknown == 1))
             if not len(rows) or len(layers) == _DEEPEST:
                 return
+            # Each of these rows has one unknown, so the sum of its unknowns' numbers names it.
             columns, first = np.unique((pattern @ (unknown * np.arange(len(unknown))))[rows], return_index=True)
             columns, rows = columns.astype(int), rows[first]
             layers.append((columns, A[rows], row_upper[rows]))

@@ -42,7 +42,7 @@ class HighsMILP(Program):
     ) -> None:
         super().__init__(A, row_lower, row_upper, lower, upper, integrality)
         self.run = run or Run()
-        self.run.counts["milp_solves"] += 0
+        self.run.counts["milp_solves"] += 0  # so that ``stats`` has the key even if none is solved
         self.x = np.empty(0)
         self.credit, self.patience = _SEARCH_CREDIT, _FIRST_PATIENCE
 
@@ -145,6 +145,7 @@ class HighsMILP(Program):
         if size >= EXACT_FLOATS:
             raise SolverFailure("The objective values are too large to be told apart exactly.")
         wide = (self.sizes[self.whole] > WIDE).any() and abs(cost).max() > WIDE
+        # HiGHS's word is doubted where its tolerance could exceed the gap, and is short where its bound misses it.
         is_doubtful = (wide or max(size, abs(cost).max()) > TRUSTED_COST) and attempt.gap < MILP_PRIMAL * size + 2
         is_short = attempt.bound < attempt.value - attempt.gap + 0.5
         if is_doubtful:

@@ -18,7 +18,9 @@ _EXACT_POWERS = 23  # higher powers of ten are not floats
 def whole_unit(values: np.ndarray) -> float | None:
     """The largest number of which all values are whole multiples, if they are decimals or simple fractions."""
     values = np.unique(abs(values[values != 0]))
-    return float(whole_units(values, np.array([0]))[0]) or None if len(values) else 1.0
+    if not len(values):
+        return 1.0
+    return float(whole_units(values, np.array([0]))[0]) or None
 
 
 def whole_units(values: np.ndarray, starts: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """A batch of weighted sums, made into jobs of the cheapest way."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -53,7 +54,7 @@ class Portfolio:
 
     def price(self, count: int) -> float:
         """The seconds until so many, spread over the lanes, are all solved."""
-        return self.price_of_one(count) * -(-count // self.lanes) if count else 0.0
+        return self.price_of_one(count) * math.ceil(count / self.lanes) if count else 0.0
 
     def minimize(self, weights: np.ndarray, tie_weights: np.ndarray | None = None) -> Answer:
         """One LP, as an ``Oracle`` solves it."""
@@ -81,7 +82,7 @@ class Portfolio:
         order = tour(places, places[places[:, 0].argmin()])
         starts, from_start = self._bases_for([queries[index] for index in order], places[order])
         from_last = np.r_[np.inf, distances(places[order][1:], places[order][:-1])]
-        steps = np.minimum(from_start, from_last)
+        steps = np.minimum(from_start, from_last)  # how far, in weights, the pivots of each query would have to go
         by_pivots = len(queries) * self._price_by_pivots(len(queries), steps[np.isfinite(steps)].sum())
         cold, price = self.prices.to_a_basis() if needs_basis else self.prices.cold()
         way = cold
@@ -93,7 +94,7 @@ class Portfolio:
             seconds, parts = len(queries) * price, [np.array([turn]) for turn in range(len(queries))]
             starts = [self._interior_start(queries[index]) if way is Way.BARRIER else None for index in order]
         asked = [queries[index]._replace(start=start) for index, start in zip(order, starts, strict=True)]
-        nearer = 2 * from_start < from_last
+        nearer = 2 * from_start < from_last  # by enough to be worth loading another basis
         jobs = [self._job(way, cold, [asked[turn] for turn in part], nearer[part]) for part in parts]
 
         results: list[Solved | None] = [None] * len(queries)

@@ -11,7 +11,7 @@ from exact.errors import SolverFailure
 from exact.lp.barrier.method import Barrier, Optimum
 from exact.lp.barrier.pattern import Pattern, analyse
 from exact.lp.highs import Verdict
-from exact.lp.oracle import Answer, DualProof, HighsOracle, tilted
+from exact.lp.oracle import Answer, DualProof, tilted
 from exact.lp.portfolio.jobs import Job, Query, Report, Solved, Start, Way
 from exact.lp.simplex.simplex_oracle import SimplexOracle
 from exact.run import Branch, Run, Stopped
@@ -81,6 +81,8 @@ class Model:
 
 
 class Lane:
+    """One oracle with its own accounts, used by one thread at a time."""
+
     def __init__(self, model: Model) -> None:
         self.model, self.run = model, Branch(Run())
 
@@ -121,7 +123,7 @@ class Lane:
             return answer, None, job.cold
         if job.way is not Way.PIVOTS:
             oracle.forget()
-        self._highs()
+        self._calibrate_highs()
         afresh = _HIGHS_SOLVERS[job.to_a_basis] if self.model.form.A.nnz > _SMALL_FOR_PRESOLVE else None
         answer = oracle.fall_back(weights, tie_weights, afresh)
         return answer, self._basis(weights, answer), job.to_a_basis
@@ -152,7 +154,8 @@ class Lane:
             yield plain.y
 
     def _by_interior(self, weights: np.ndarray, way: Way) -> Answer | None:
-        highs = self._highs()
+        self._calibrate_highs()
+        highs = self.oracle.highs
         highs.set_weights(weights)
         if not highs.lp.solve_without_basis(_HIGHS_SOLVERS[way]):
             return None
@@ -162,10 +165,9 @@ class Lane:
         self.run.counts["lp_solves"] += 1
         return answer._replace(is_vertex=False)
 
-    def _highs(self) -> HighsOracle:
-        highs = self.oracle.highs
-        highs.lp.pivot_work = self.model.pivot_work
-        return highs
+    def _calibrate_highs(self) -> None:
+        """Before each use, since the estimate of a pivot's work improves once the model has been analysed."""
+        self.oracle.highs.lp.pivot_work = self.model.pivot_work
 
     def _is_tight(self, answer: Answer, weights: np.ndarray, share: float) -> bool:
         """Whether the shortfall is at most a share of the weighted sum's terms, or of a typical one for each."""

@@ -56,8 +56,9 @@ class Prices:
                 distance = max(distance, _LEAST_DISTANCE)
                 sums[way] = sums.get(way, 0) + np.array([cost, distance])
             else:
-                charged = one.way if way is Way.PIVOTS or (way is not Way.BARRIER and not one.weights.all()) else way
-                cost /= _TILTED if charged is Way.BARRIER and not one.weights.all() else 1
+                has_ties = not one.weights.all()  # which HiGHS's interior ways pass on untried
+                charged = one.way if way is Way.PIVOTS or (has_ties and way is not Way.BARRIER) else way
+                cost /= _TILTED if has_ties and charged is Way.BARRIER else 1
                 if charged is not Way.PIVOTS:
                     sums[charged] = sums.get(charged, 0) + np.array([cost + _CALL, 1])
         for charged, (cost, amount) in sums.items():

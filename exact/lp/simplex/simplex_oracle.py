@@ -36,7 +36,7 @@ from exact.tolerances import FEASIBILITY, WEIGHT_FLOOR
 
 SLICE = 20_000_000  # work between looks at the clock and at Ctrl-C
 _FIRST_SLICE = 300_000
-_MOST_FAILED_LOADS = 5
+_MOST_FAILED_LOADS = 5  # bases of HiGHS's in a row that our pivots could not use, after which none is tried
 _LONG_REACH = 1e3  # in typical costs; up to this, a reduced cost within its tolerance is worth too little to matter
 _TOO_WIDE_TO_TILT = 8  # columns a row; among so many tiny costs the dual simplex crawls, and our pivots do not
 _WIDE, _LEAST_SIFTED, _SIFTED_PER_ROW = 20, 5000, 8  # sift 8 columns a row where there are over 20
@@ -133,7 +133,7 @@ class SimplexOracle:
             self._load(self._sides_at(np.r_[highs.lp.x, -(self.form.A @ highs.lp.x)], basic))
             if answer := self.pivot_to(weights, tie_weights):
                 self._failed_loads = 0
-                self.run.counts["lp_solves"] -= 1
+                self.run.counts["lp_solves"] -= 1  # HiGHS and the pivots have each counted this LP
                 return answer
             self.ready = False
             self._failed_loads += 1

@@ -77,9 +77,12 @@ def _refine(inner: InnerApproximation, portfolio: Portfolio, tol: float, sweeps:
     if inner.gap is not None and inner.gap <= tol:
         return
     if not (portfolio.starts.bases or prices.is_cheap):
+        # Interior methods left no basis to pivot from, so each lane finds one, at evenly spaced known weights.
         known = np.vstack(inner.known)[:, :-1]
         places = ((np.arange(portfolio.lanes) + 0.5) * len(known) / portfolio.lanes).astype(int)
-        portfolio.solve([Query(weights / inner.unit) for weights in known[np.lexsort(known.T)][places]], True)
+        portfolio.solve(
+            [Query(weights / inner.unit) for weights in known[np.lexsort(known.T)][places]], needs_basis=True
+        )
     if sweeps and portfolio.starts.bases:
         sweep(inner, portfolio, prices.of_pivots(_SWEEP_DISTANCE))
     with portfolio.model.borrowed_oracle(run) as oracle:

@@ -195,7 +195,7 @@ class InnerApproximation(Frame):
         if gap:
             outer = np.vstack([outer, *self.known])
         else:
-            self.run.stop_status = None
+            self.run.stop_status = None  # the front is proved whole, whatever ended the run
         fields: dict[str, Any] = {
             "rays": form.user_rays(rays * self.unit),
             "facets": self.user_halfspaces(facets),
@@ -213,5 +213,6 @@ class InnerApproximation(Frame):
         """A point that an interior method found may lie a little off the front."""
         distances = np.zeros(len(self.hull.halfspaces))
         for index, (weights, shortfall) in self._shortfalls.items():
-            distances[index] = shortfall / (weights @ ranges) if weights @ ranges > 0 else shortfall and np.inf
+            if shortfall:
+                distances[index] = shortfall / (weights @ ranges) if weights @ ranges > 0 else np.inf
         return distances[vertices]

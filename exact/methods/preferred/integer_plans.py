@@ -83,8 +83,9 @@ class IntegerPlans(PayoffTable):
         x = self._minimize(self.milp, weights @ self.form.C)
         if x is None:
             raise NoOptimum(ENDLESS_SUM)
+        # Only a sum that was minimised exactly, with no zero weight, is sure to have an efficient optimum.
         is_exact = weights.all() and self.form.is_whole.all() and self._whole_unit(weights @ self.form.C)
-        return x if is_exact else self.efficient(x), ""
+        return (x if is_exact else self.efficient(x)), ""
 
     def limited(self, main: int, limits: np.ndarray | None) -> Plan:
         """Best in one objective, with the others limited; by default, to the middle of the payoff table."""
@@ -119,7 +120,7 @@ class IntegerPlans(PayoffTable):
 
         message = in_turn(levels, settle)
         x = reached[-1] if reached else self.any_point()
-        return x if is_strict(levels, len(self.rows)) else self.efficient(x), message
+        return (x if is_strict(levels, len(self.rows)) else self.efficient(x)), message
 
     def minimax(self, reference: np.ndarray, weights: np.ndarray, rho: float) -> np.ndarray:
         """An efficient minimiser of ``t + rho * w @ C x`` with ``w_k (C_k x - reference_k) <= t`` where ``w_k > 0``."""

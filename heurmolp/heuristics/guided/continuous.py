@@ -1,5 +1,6 @@
 """The guide for continuous models. Each generation makes one move: a batch of LPs, or of first-order steps."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -100,10 +101,11 @@ class ContinuousGuide(Guide):
             ration = min(ration, self.choice.first_order_seconds)  # a move that may be useless starts small
             count = int(WIDTH * ration / (self.paces[move] * self.first_order.block_work))
             points = self.first_order.apply(requests, count, self.directed_share, self.archive.unit)
-            foreseen = self.first_order.block_work * -(-len(points) // WIDTH)
+            foreseen = self.first_order.block_work * math.ceil(len(points) / WIDTH)
         work = run.work + _WORK_A_CHILD * (len(points) + 1)
         seconds = run.seconds - seconds if self.goal.by_clock else work / self._lanes_used(move, len(points))
-        self.paces = self.paces | {move: (self.paces[move] + seconds / foreseen) / 2} if foreseen else self.paces
+        if foreseen:  # a new dict, since a snapshot shares the old one
+            self.paces = self.paces | {move: (self.paces[move] + seconds / foreseen) / 2}
         self.choice, self.new_work = self.choice.charged(move, seconds), self.new_work + work
         self.new_bounds += [point.bound for point in points]
         if not self.lps_keep_up and any(point.is_feasible for point in points):
@@ -153,7 +155,8 @@ class ContinuousGuide(Guide):
             targets = self.prover.targets(optima.lanes, round(self.directed_share * affordable), self.goal.tol or 0.0)
             requests = [*map(Request, targets), *requests]
             affordable = max(affordable, min(len(targets), len(requests) - len(targets)))
-        requests = requests[: max(affordable + -affordable % optima.lanes, optima.lanes)]
+        rounds = max(math.ceil(affordable / optima.lanes), 1)  # so that no lane is idle
+        requests = requests[: rounds * optima.lanes]
         foreseen = 0.0 if points else optima.price(len(requests))
         weights = np.reshape([request.weight for request in requests], (-1, self.problem.n_obj))
         points += optima.solve_near(weights, self.archive.unit, [request.state for request in requests])

@@ -23,7 +23,7 @@ from heurmolp.heuristics.guided.prover import Prover
 from heurmolp.heuristics.guided.requests import Request
 from heurmolp.interop.pymoo_problem import MOLPProblem, form_of, implied_box
 
-_SUITORS = 10
+_SUITORS = 10  # random individuals, of which the nearest becomes the mate
 _NEAR_BEST = 0.01  # of an objective's range; nearer than this to its best value, an individual leans no further to it
 _MEMORY = 3e8  # bytes for a generation's offspring
 

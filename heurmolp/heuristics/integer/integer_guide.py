@@ -200,7 +200,7 @@ class IntegerGuide(Guide):
                 if self.run.work > limit:
                     break
         brood.may_dive |= self._effort - began < _MOST_LP_DEBT
-        self.lp_debt += 2 * (self._effort - began)
+        self.lp_debt += 2 * (self._effort - began)  # twice, since ``_brood`` takes off the whole batch, these included
 
     @property
     def _effort(self) -> float:

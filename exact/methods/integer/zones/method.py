@@ -68,7 +68,7 @@ def integer(
             run.snapshot(lambda: form.to_user(search.archive.Y))
         store.save_if_due()
 
-    with search.prober, run.guard():
+    with search.prober, run.guard():  # the inner guard lets a stopped search be wound up and saved
         with run.guard():
             search.advance(after_each)
         search.wind_up()
@@ -88,11 +88,9 @@ def _form(problem: MOLP, tol: float | None, resolution: ArrayLike | None, equiva
         raise InputError("resolution and equivalents apply only when the objectives hold no continuous variable")
     is_mixed = problem.C[:, ~problem.integrality & (problem.lower < problem.upper)].any()
     may_stay_fractional = is_mixed or (tol and not equivalents)
-    return (
-        form
-        if resolution is None and (form.is_whole.all() or may_stay_fractional)
-        else IntegerForm(problem, resolution)
-    )
+    if resolution is None and (form.is_whole.all() or may_stay_fractional):
+        return form
+    return IntegerForm(problem, resolution)
 
 
 def _verdict(search: Search, fields: dict[str, Any]) -> tuple[Status, dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""The MILPs of a search: which one to ask for a zone, and how several run at once."""
+"""The MILPs of a search: what each asks and finds, and how several run at once."""
 
 from collections import deque
 from collections.abc import Iterator

@@ -91,6 +91,7 @@ class Search:
             if len(self.archive.Y) and not any(probe.end >= 0 and not probe.tries for probe in under_way):
                 busy = np.array([probe.rim for probe in under_way if probe.rim is not None]).reshape(-1, 2, q)
                 zone, urgency = self.zones.most_urgent(busy)
+            # The search for a best point starts as the most urgent, and retreats as a zone does when it is unfinished.
             if self._postponed and RETREAT ** -self._postponed[0].tries >= urgency:
                 self.prober.send(self._postponed.pop(0))
             elif zone < 0:

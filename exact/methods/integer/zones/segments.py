@@ -82,6 +82,7 @@ class SegmentArchive:
         rises, falls = np.diff(Y[:, 0]) > near[0], -np.diff(Y[:, 1]) > near[1]
         is_apart = np.ones(len(Y) - 1, bool)
         is_apart[[first for first, _ in segments]] = False
+        # Of two neighbours that no segment joins, one straight above the other or beside it is dominated.
         open_ends = np.r_[is_apart & falls & ~rises, False] | np.r_[False, is_apart & rises & ~falls]
         open_ends &= np.isin(np.arange(len(Y)), segments)
         distances = self.zones.depths_below(np.stack([Y, Y], axis=1), self.zones.grain)
@@ -123,7 +124,8 @@ class SegmentArchive:
         centred = StandardForm(model, origin=np.zeros(model.n_variables))  # the mixed form has chosen the origin
         front = benson_from(FirstLook(centred, sweep), tol=0.0)
         self.run.counts.update(lp_solves=sweep.counts["lp_solves"], pivots=sweep.counts["pivots"])
-        vertices = front.rows(slice(None, None, 1 + self.run.must_stop * len(front) // _LATE_VERTICES))
+        stride = 1 + len(front) // _LATE_VERTICES if self.run.must_stop else 1
+        vertices = front.rows(slice(None, None, stride))
         X = np.tile(x, (len(vertices), 1))
         X[:, free] = np.clip(vertices * scale, milp.lower[free], milp.upper[free])
         return [vertex for vertex in X if milp.admits(vertex, MILP_PRIMAL / MILP_ADMITTED)]

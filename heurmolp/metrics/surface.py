@@ -48,6 +48,8 @@ class Surface:
     def _found_faces(self) -> tuple[list[Face], bool]:
         on_facet = incidence(self.vertices, self.normals, self.levels, self.tolerance)
         faces, whole = efficient_faces(on_facet, self._weighted)
+        if not faces:  # every vertex is efficient, so the unit of an objective with no range has hidden a weight
+            faces, whole = efficient_faces(on_facet, self.normals > 0)
         if not faces:
             raise InputError("the front's facets do not pass through its points")
         return faces, whole

@@ -45,6 +45,7 @@ def loaded_by(code):
     return set(done.stdout.splitlines()[-1].split())
 
 
+@pytest.mark.slow
 def test_there_is_no_import_cycle():
     """Between modules: the layers say nothing of those within one folder."""
     imports = own_imports()
@@ -56,6 +57,7 @@ def test_there_is_no_import_cycle():
     assert set(TopologicalSorter(graph).static_order()) == set(imports)
 
 
+@pytest.mark.slow
 def test_no_private_name_is_imported():
     names = [name for names in own_imports().values() for name in names]
     assert [name for name in names if "._" in name and not name.endswith("__")] == []
@@ -75,10 +77,12 @@ def test_no_two_classes_share_a_name():
     assert [name for name, count in counts.items() if count > 1] == []
 
 
+@pytest.mark.slow
 def test_info_loads_nothing_heavy():
     assert not HEAVY & loaded_by("from heurmolp.cli import main\nassert main(['info', 'example:planning']) == 0")
 
 
+@pytest.mark.slow
 def test_an_exact_solve_loads_no_search_metric_or_drawing_library():
     loaded = loaded_by("from heurmolp.cli import main\nassert main(['solve', 'example:planning']) == 0")
     assert not {"pymoo", "matplotlib", "moocore"} & loaded

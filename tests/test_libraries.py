@@ -67,6 +67,7 @@ def fresh_kernel(tmp_path, monkeypatch):
     return load
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
 def test_a_damaged_kernel_cache_is_rebuilt(fresh_kernel, pattern):
     first = fresh_kernel()

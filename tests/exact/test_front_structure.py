@@ -29,6 +29,7 @@ def problems():
     yield hm.MOLP([[1.0]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["benson", "benson-primal"])
 def test_edges_and_weight_regions_agree_with_the_geometry(method):
     for problem in problems():

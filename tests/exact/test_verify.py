@@ -16,6 +16,7 @@ def front():
     return hm.solve(PLANNING, "benson")
 
 
+@pytest.mark.slow
 def test_brute_force_fronts_pass_and_fail_without_any_one_vertex():
     for seed in range(60):
         problem = brute.small_problem(seed, bounded=seed % 2)
@@ -36,6 +37,7 @@ def test_a_vertex_removed_with_its_facets_is_missed(front):
     assert f"{front.F[9, 0]:.7g}" in str(report)
 
 
+@pytest.mark.slow
 def test_wrong_facets_are_named_while_the_points_stay_complete(front):
     for index in range(0, len(front.facets), 5):
         dropped = replace(front, facets=np.delete(front.facets, index, axis=0))

@@ -6,6 +6,7 @@ from experiments.__main__ import BENCHMARKS, main
 from heurmolp.heuristics.guided.continuous import ContinuousGuide
 
 
+@pytest.mark.slow
 def test_the_quick_mode_runs_every_benchmark_and_a_folder(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(exact, "find_spec", lambda name: None)
     monkeypatch.setattr(heuristics, "QUICK_MODELS", (("dense", 4, 4, 0.05),))

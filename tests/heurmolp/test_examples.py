@@ -50,6 +50,7 @@ def test_planning_has_real_trade_offs():
     assert len({tuple(p.evaluate(optimum(p, cost)).round(3)) for cost in costs}) >= 15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize(("rows", "columns"), [(None, None), (1, 1), (3, 7), (7, 3), (None, 6)])
 def test_families_are_feasible_and_bounded(family, rows, columns):

@@ -18,6 +18,7 @@ def quick(method):
     return {name: value for name, value in wanted.items() if name in METHODS[method].options()}
 
 
+@pytest.mark.slow
 @every_method
 def test_points_are_feasible_and_named(method):
     p = hm.example("utopian-1").replace(offset=[100, -3], objective_names=["a", "b"])

@@ -44,6 +44,7 @@ def run(p, name, generations, **operators):
     return result, max(worst)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STOCK)
 @pytest.mark.parametrize("p", [TRANSPORT, PACKING], ids=["equalities", "maximised"])
 def test_stock_algorithms_stay_feasible_and_near_the_front(p, name):
@@ -65,6 +66,7 @@ def test_mutation_reaches_the_front_from_far_inside():
     assert hm.score(result, PACKING)["hv_ratio"] > 0.95
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_every_operator_keeps_small_odd_models_feasible(seed):
     p, random = brute.small_problem(seed, bounded=seed % 2), np.random.default_rng(seed)

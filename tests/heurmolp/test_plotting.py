@@ -36,6 +36,7 @@ def test_other_counts_are_parallel_coordinates(q):
     assert len(axes.get_xticklabels()) == q and len(axes.collections[0].get_segments()) == q
 
 
+@pytest.mark.slow
 def test_convergence_follows_the_history():
     problem = simplex(2)
     F = np.array([[1, 0], [0, 1], [0.5, 0.5]])
@@ -44,6 +45,7 @@ def test_convergence_follows_the_history():
     np.testing.assert_allclose(line.get_xydata(), [[0.1, 100 * 0.5 / 0.71], [1.0, 100 * 0.25 / 0.71]])
 
 
+@pytest.mark.slow
 def test_a_comparison_has_a_panel_for_each_method_and_one_for_time():
     figure = hm.plot(hm.compare(simplex(3), "nsga2", seeds=1, size=12, generations=2))
     titles = [axes.get_title().split(":")[0] for axes in figure.axes]

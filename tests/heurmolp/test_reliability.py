@@ -58,6 +58,7 @@ def assert_truthful(problem, front, healthy):
         assert set(as_rows(true_vertices())) <= set(as_rows(front.F))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "problem", "layer"), CASES, ids=[f"{m}-{'integer' if p is INTEGER else layer}" for m, p, layer in CASES]
 )

@@ -33,6 +33,7 @@ def test_a_search_takes_over_where_the_exact_method_is_hopeless(hopeless, monkey
     assert (front.method, front.status) == ("nsga2", "time_limit") and front.gap < 1 and "by nsga2" in front.message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["benson", "weighted-sum"])
 def test_a_run_cut_short_covers_the_whole_front(method, monkeypatch):
     def interrupt(report):

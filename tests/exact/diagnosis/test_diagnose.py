@@ -52,6 +52,7 @@ def crowded(seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most_filtered", [0, 300])
 @pytest.mark.parametrize("seed", range(30))
 def test_a_conflict_is_irreducible_and_the_change_mends_it(seed, most_filtered, monkeypatch):

@@ -36,6 +36,7 @@ def test_the_files_match_those_of_bensolve(sign, cone, tmp_path, monkeypatch):
             assert [ours[k] for k in numbers[owner]] == [{numbers[side][k] for k in row} for row in theirs]
 
 
+@pytest.mark.slow
 def test_fronts_come_back_as_surfaces(tmp_path):
     for seed in range(40):
         problem = brute.small_problem(seed, bounded=seed % 2)
@@ -47,6 +48,7 @@ def test_fronts_come_back_as_surfaces(tmp_path):
             assert np.array_equal(np.loadtxt(tmp_path / "a_pre_img_p.sol")[: len(front)], front.X)
 
 
+@pytest.mark.slow
 def test_every_command_takes_them(tmp_path):
     name, model = str(tmp_path / "a_img_p.sol"), "example:planning"
     assert main(["solve", model, "-o", name]) == 0 and len(list(tmp_path.iterdir())) == 8

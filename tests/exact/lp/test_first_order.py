@@ -68,6 +68,7 @@ def same(states, others):
     return all(np.array_equal(a, b) for pair in zip(states, others, strict=True) for a, b in zip(*pair, strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", KINDS)
 def test_bounds_and_repaired_points_close_in_on_the_optimum(kind, seed):

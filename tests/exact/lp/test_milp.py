@@ -27,6 +27,7 @@ def hard_knapsack():
     return hm.MOLP([A.sum(axis=0), A[0] - A[1]], A, A.sum(axis=1) // 2, bounds=(0, 1), sense="max", integrality=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entries", [10**5, 30, 0], ids=["search", "narrowed", "highs"])
 @pytest.mark.parametrize("gap", [None, 6])
 def test_the_optimum_lies_between_the_bound_and_the_point(entries, gap, monkeypatch):

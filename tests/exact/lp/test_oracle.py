@@ -30,12 +30,14 @@ def assert_agrees(p, dense, count):
     return run
 
 
+@pytest.mark.slow
 @both_forms
 @pytest.mark.parametrize("seed", range(40))
 def test_small_degenerate_problems(seed, dense):
     assert_agrees(brute.small_problem(seed, bounded=seed % 2 == 0), dense, 6)
 
 
+@pytest.mark.slow
 @both_forms
 @pytest.mark.parametrize("family", ["dense", "packing", "assignment", "transport"])
 def test_long_runs_need_no_help(family, dense):

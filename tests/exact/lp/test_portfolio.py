@@ -71,6 +71,7 @@ def test_only_one_kind_of_worker_is_taken():
         hm.solve(STORAGE, workers=0)
 
 
+@pytest.mark.slow
 def test_rounding_is_refined_away_and_a_real_violation_is_not():
     p = hm.generate("transport", 2, rows=4, columns=5)
     p = p.replace(row_lower=1e6 * p.row_lower, row_upper=1e6 * p.row_upper)

@@ -36,6 +36,7 @@ def test_zonotope_counts(q, columns, count, method):
     assert len(hm.solve(hm.generate("zonotope", objectives=q, columns=columns), method)) == count
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize("seed", range(30))
 def test_equals_brute_force(seed, method):
@@ -43,6 +44,7 @@ def test_equals_brute_force(seed, method):
     assert_is_image(hm.solve(p, method), p, brute.upper_image(p))
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize("seed", range(30))
 def test_units_do_not_matter(seed, method):
@@ -69,6 +71,7 @@ def test_slabs_give_the_front_of_one_lane(family, q, size, lanes, monkeypatch):
         assert np.array_equal(hm.solve(p, "benson", workers=1).X, shared.X)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_batches_of_lps_alone_give_the_whole_front(seed, monkeypatch):
     p = brute.small_problem(seed, bounded=seed % 2 == 0)
@@ -76,6 +79,7 @@ def test_batches_of_lps_alone_give_the_whole_front(seed, monkeypatch):
     assert_is_image(hm.solve(p, "benson-dual"), p, brute.upper_image(p))
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize("tol", [0.2, 0.02, 0.002])
 def test_gap_is_proved(tol, method):
@@ -92,6 +96,7 @@ def test_single_objective(method):
     assert front.status == "complete" and front.F.tolist() == [[8]]
 
 
+@pytest.mark.slow
 @hard_models()
 def test_hard_models_pass_the_audit(make):
     p = make()
@@ -128,6 +133,7 @@ def test_bensolve_examples_without_a_vertex(method):
     assert brute.same_rows(line.rays[-2:], [[1, -1], [-1, 1]]) and len(line.rays) == 3
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", range(8))
@@ -136,6 +142,7 @@ def test_awkward_problems_equal_brute_force(seed, kind, method):
     assert_is_image(hm.solve(p, method), p, image)
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize("kind", ["cone", "dual_cone"])
 @pytest.mark.parametrize("seed", [5, 11, 16, 21, 31, 36, 65, 70, 76])
@@ -198,6 +205,7 @@ class CountedRun(Run):
         super().check()
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize("status", ["interrupted", "time_limit"])
 @pytest.mark.parametrize("q", [2, 3])
@@ -219,6 +227,7 @@ def test_a_stopped_run_claims_only_the_truth(q, status, method):
     assert proved
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize("seed", range(6))
 def test_approximate_points_are_efficient_and_not_just_weakly(seed, method):

@@ -114,6 +114,7 @@ def trial(seed):
     return front, falsehood(p, front, exact_outcomes(p), options.get("tol"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 150, 25))
 def test_no_claim_is_false(first):
     trials = {seed: trial(seed) for seed in range(first, first + 25)}

@@ -59,6 +59,7 @@ def vertices_of(front):
     return front.F[np.intersect1d(front.incidence[:, 1], np.arange(len(front)))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(300))
 def test_all_exact_methods_agree_with_brute_force(seed):
     p = brute.small_problem(seed, bounded=seed % 2)
@@ -94,6 +95,7 @@ def test_all_exact_methods_agree_with_brute_force(seed):
         assert np.allclose(image.vertices * p.signs @ face.weights, values.min())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_every_efficient_basis_once(seed):
     p = brute.small_problem(seed, bounded=seed % 2)
@@ -105,6 +107,7 @@ def test_every_efficient_basis_once(seed):
         assert np.r_[x, p.A @ x][code != 0] == pytest.approx(sides[code != 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("kind", vector_problems.KINDS)
 def test_awkward_models(kind, seed):
@@ -121,6 +124,7 @@ def test_awkward_models(kind, seed):
         assert len(hm.efficient_faces(p, "decision")) == len(outcomes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_is_efficient(seed):
     p = brute.small_problem(seed, bounded=seed % 2)

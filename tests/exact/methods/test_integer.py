@@ -27,6 +27,7 @@ def engine(request, monkeypatch):
     return request.param
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_equals_enumeration(kind, engine):
     for seed in range(20 if engine == "search" else 3):

@@ -19,6 +19,7 @@ all_methods = pytest.mark.parametrize("method", [*EXACT, "lp-surface"])
 STAIRS = hm.MOLP(np.eye(2), A_ub=[[1, 1]], b_ub=[8], sense="max", integrality=1)
 
 
+@pytest.mark.slow
 @exact_methods
 @pytest.mark.parametrize("seed", range(12))
 def test_equals_brute_force(method, seed):

@@ -151,6 +151,7 @@ def test_shapes_of_mixed_fronts(chains, expected, entries, monkeypatch):
     assert pieces(front) == (expected or ["0 10 - 10 0"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_mixed_fronts_equal_enumeration(seed):
     p = small_mixed_problem(seed, "plain", 2)

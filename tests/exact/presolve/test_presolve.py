@@ -38,6 +38,7 @@ def both_fronts(p, monkeypatch):
     return fronts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_the_front_is_the_same_with_and_without(seed, monkeypatch):
     p = padded_model(seed) if seed % 4 else brute.small_problem(seed, bounded=seed % 8 == 0)

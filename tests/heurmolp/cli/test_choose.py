@@ -54,6 +54,7 @@ def converse(keys, *flags):
     return code, screen.decode()
 
 
+@pytest.mark.slow
 def test_mistakes_undo_and_saving(tmp_path):
     keys = ["u\n", "7\n", "f3\n", "1\n", "undo\n", " F2 \n", "2\n", "\n", "s\n"]
     code, screen = converse(keys, "--out", tmp_path / "x.json")
@@ -63,12 +64,14 @@ def test_mistakes_undo_and_saving(tmp_path):
     assert hm.load_front(tmp_path / "x.json").path == pytest.approx(expected.path)
 
 
+@pytest.mark.slow
 def test_end_of_input_finishes_from_there(tmp_path):
     code, screen = converse(["1\n", CTRL_D], "--out", tmp_path / "x.npz")
     assert code == 0 and "end of input" in screen
     assert pytest.approx(hm.solve(PROBLEM, "utopian", answers=[0, "stop"]).X) == hm.load_front(tmp_path / "x.npz").X
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["utopian", "interior-point"])
 def test_one_ctrl_c_ends_it_with_a_feasible_point(method, tmp_path):
     code, screen = converse(["1\n", CTRL_C], "--method", method, "--out", tmp_path / "x.npz")
@@ -123,6 +126,7 @@ def test_an_unbounded_equality_is_a_segment_of_the_box():
     assert brute.same_rows(np.unique(corners.round(5) + 0.0, axis=0), np.array([[0, 0], [4, 2]]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("q", [1, 3, 4])
 def test_paths_from_the_command_line(q, tmp_path):
     model, saved, first, second = (str(tmp_path / name) for name in ("m.vlp", "x.npz", "a.svg", "b.svg"))

@@ -138,6 +138,7 @@ def test_ctrl_c_saves_the_partial_front(cli, monkeypatch):
     assert front.status == "interrupted" and len(front)
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_is_quiet():
     read, write = os.pipe()
     os.close(read)
@@ -184,6 +185,7 @@ def test_score_and_plot_take_saved_fronts(cli, tmp_path):
     assert "exact front: 2 vertices" in (tmp_path / "both.svg").read_text()
 
 
+@pytest.mark.slow
 def test_compare(cli, tmp_path):
     code, out, _ = cli("compare", SMALL, "--seeds", 2, "--size", 12, "--generations", 3, "--json", "--plot", "a.pdf")
     runs = {name: len(method["runs"]) for name, method in json.loads(out)["methods"].items()}
@@ -191,6 +193,7 @@ def test_compare(cli, tmp_path):
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.slow
 def test_a_real_ctrl_c_saves_a_front_and_can_be_resumed(cli, tmp_path):
     words = ["solve", "example:planning", "--seed", "1", "--size", "10", "--generations"]
     files = ["--checkpoint", "run.ckpt", "--out", "part.npz"]

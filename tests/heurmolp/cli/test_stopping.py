@@ -28,6 +28,7 @@ def test_outcomes_are_marked_as_the_front_says():
     assert all(len(front.best(0, outcome - 1e-5)) == mark for outcome, mark in marks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("k", range(3))
 def test_an_objective_that_was_held_ends_better(k):
     values = [hm.solve(PLANNING, "utopian", answers=[k] * count + ["stop"]).F[0, k] for count in (0, 1, 3)]

@@ -44,6 +44,7 @@ def test_score_falls_back_on_a_search(monkeypatch):
     assert score["points"] == 2 and 0 < score["distance"] < 1 and "upper bounds" in score["note"]
 
 
+@pytest.mark.slow
 def test_a_large_comparison_is_limited_and_labelled(monkeypatch):
     monkeypatch.setattr(comparison, "KEPT_BYTES", 0)
     result = hm.compare(hm.example("planning"), "nsga2", seeds=2, size=10, generations=3, reference_time_limit=0)

@@ -99,6 +99,7 @@ def test_a_large_front_keeps_its_extremes_and_says_what_is_missing(monkeypatch):
     np.testing.assert_allclose([shown.min(axis=0), shown.max(axis=0)], [F.min(axis=0), F.max(axis=0)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("q", [2, 3, 5])
 def test_names_stay_text_in_pictures(q):
     texts = hm.plot(compared(q)).findobj(Text)
@@ -146,6 +147,7 @@ def assert_lists(page, values):
     assert not page.locator("b, i").count()
 
 
+@pytest.mark.slow
 def test_two_objectives_in_a_browser(browser, tmp_path):
     result = dataclasses.replace(compared(2), interrupted=True)
     with opened(browser, result, tmp_path) as page:
@@ -172,6 +174,7 @@ PROJECT = """point => {
 }"""
 
 
+@pytest.mark.slow
 def test_three_objectives_rotate_and_a_point_behind_the_surface_can_be_clicked(browser, tmp_path):
     with opened(browser, compared(3), tmp_path) as page:
         assert page.evaluate("front.data.some(trace => trace.type == 'mesh3d')")
@@ -197,6 +200,7 @@ def test_three_objectives_rotate_and_a_point_behind_the_surface_can_be_clicked(b
         assert page.evaluate(PROJECT, [2.5, 0.5, 0.5]) == pytest.approx(rotated, abs=2)
 
 
+@pytest.mark.slow
 def test_five_objectives_in_a_browser(browser, tmp_path):
     with opened(browser, compared(5), tmp_path) as page:
         assert page.locator("#front .xtick").all_text_contents() == [f"{name}(max)" for name in NAMES]
@@ -208,6 +212,7 @@ def test_five_objectives_in_a_browser(browser, tmp_path):
         assert_lists(page, ["2.5"] + ["0.5"] * 4)
 
 
+@pytest.mark.slow
 def test_fifty_thousand_variables_make_a_small_page(browser, tmp_path):
     X = np.random.default_rng(0).uniform(-1, 1, (250, 50_000))
     X[:, :100] = 0
@@ -222,6 +227,7 @@ def test_fifty_thousand_variables_make_a_small_page(browser, tmp_path):
         assert "800 variables of largest magnitude" in page.inner_text("#omissions")
 
 
+@pytest.mark.slow
 def test_a_pooled_point_shows_the_variables_of_the_run_that_found_it(browser, tmp_path):
     result = compared(2)
     found = result.fronts[NAMES[1]][0].F

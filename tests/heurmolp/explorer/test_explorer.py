@@ -206,6 +206,7 @@ def test_the_command(tmp_path, monkeypatch, capsys):
     assert "cannot all hold" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_the_wheel_would_hold_the_page_s_parts():
     root = Path(__file__).resolve().parents[3]
     patterns = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["setuptools"]["package-data"]

@@ -22,6 +22,7 @@ def test_least_values_equal_an_lp(seed):
     assert least_values(bounds[1:q], weights)[0].tolist() == [-np.inf] * 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("move", ["lps", "first-order"])
 @pytest.mark.parametrize("seed", range(16))
 def test_bounds_are_never_below_the_truth(seed, move, monkeypatch):
@@ -59,6 +60,7 @@ def test_an_unbounded_front_has_no_gap():
     assert len(front) and front.gap is None
 
 
+@pytest.mark.slow
 def test_faces_are_filled():
     """The front is one triangle, whose corners are all that an LP can find."""
     p = hm.MOLP(np.eye(3), [[1, 1, 1]], [1], sense="max")

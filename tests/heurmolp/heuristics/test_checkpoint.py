@@ -15,6 +15,7 @@ from heurmolp.heuristics.guided.continuous import ContinuousGuide
 PACKING = hm.generate("packing", rows=30, columns=90, seed=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["nsga2", "moppa"])
 @pytest.mark.parametrize("moves", [("lps", "first-order"), ("first-order",)])
 @pytest.mark.parametrize("p", [PACKING, hm.generate("transport", rows=6, columns=8)], ids=["packing", "transport"])

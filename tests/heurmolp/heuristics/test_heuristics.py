@@ -22,6 +22,7 @@ guided = pytest.mark.parametrize("method", ["nsga2", "moppa"])
 textbook = pytest.mark.parametrize("method", ["nsga2-textbook", "moppa-textbook"])
 
 
+@pytest.mark.slow
 @textbook
 def test_textbook_recovers_thesis_front(method):
     front = hm.solve(hm.example("thesis-3.1"), method, seed=1)
@@ -37,6 +38,7 @@ def test_textbook_reports_none_found(method):
     assert front.status == "none_found" and len(front) == 0
 
 
+@pytest.mark.slow
 @guided
 @pytest.mark.parametrize("seed", range(12))
 def test_guided_points_lie_on_the_front(method, seed):
@@ -48,6 +50,7 @@ def test_guided_points_lie_on_the_front(method, seed):
     assert (front.F * p.signs).min(axis=0) == pytest.approx(vertices.min(axis=0), abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["nsga2", "moppa", "nsga2-textbook", "moppa-textbook"])
 def test_seed_decides_the_result(method):
     p = hm.example("utopian-2")
@@ -78,6 +81,7 @@ def test_ask_and_tell_equals_minimize(Algorithm):
     assert brute.same_rows(front.F * front.signs, whole.F)
 
 
+@pytest.mark.slow
 @both_classes
 @pytest.mark.parametrize(("name", "most"), [("bnh", 0.03), ("tnk", 0.08)])
 @pytest.mark.parametrize("penalty", [None, 1e4])
@@ -101,6 +105,7 @@ def test_single_objective_problem(Algorithm):
     assert minimize(get_problem("sphere", n_var=2), Algorithm(20), ("n_gen", 30), seed=1).F[0] < 1e-3
 
 
+@pytest.mark.slow
 @both_classes
 def test_selection_sees_the_penalty(Algorithm):
     problem = hm.MOLPProblem(hm.example("thesis-3.1"))

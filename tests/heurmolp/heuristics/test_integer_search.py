@@ -36,6 +36,7 @@ def assert_sound(p, front):
     assert len(front) and (whole == np.round(whole)).all() and p.violation(front.X).max() <= 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_small_fronts_are_found_whole_and_the_bounds_hold(seed):
     p = small_integer_problem(seed, ("binary", "general", "ties", "decimal")[seed % 4], objectives=2 + seed % 3)
@@ -64,6 +65,7 @@ def test_one_objective_is_solved_and_an_endless_front_is_named(integrality):
     assert "front is unbounded" in front.message and front.gap is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", GUIDED)
 def test_assignment_with_its_unsupported_points(method):
     n, rng = 6, np.random.default_rng(3)
@@ -74,6 +76,7 @@ def test_assignment_with_its_unsupported_points(method):
     assert as_rows(hm.solve(p, method, seed=1, generations=4).F) == sorted(best)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", GUIDED)
 def test_a_mixed_front_matches_the_lps_of_every_integer_part(method):
     p = facilities()
@@ -87,6 +90,7 @@ def test_a_mixed_front_matches_the_lps_of_every_integer_part(method):
         assert front.F[front.F[:, 1] <= limit, 0].min() <= least + 0.01 * spans[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objectives", [2, 4])
 def test_knapsack_fronts_are_nearly_covered(objectives):
     p = hm.generate("knapsack", objectives, columns=12)
@@ -101,6 +105,7 @@ def test_published_knapsack_fronts(name):
     assert hm.score(front, p, np.loadtxt(published, delimiter=","))["hv_ratio"] > 0.995
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", GUIDED)
 @pytest.mark.parametrize("p", [knapsack(60, 3), facilities()], ids=["pure", "mixed"])
 def test_a_resumed_run_equals_an_unbroken_one(method, p, tmp_path):
@@ -109,6 +114,7 @@ def test_a_resumed_run_equals_an_unbroken_one(method, p, tmp_path):
     assert np.array_equal(resumed.X, hm.solve(p, method, size=20, seed=5, generations=4).X)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", GUIDED)
 def test_models_without_a_front(method):
     def status(C, **model):
@@ -139,6 +145,7 @@ def test_the_textbook_methods_round(method):
     assert_sound(knapsack(), hm.solve(knapsack(), method, seed=0, generations=10))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [hm.MOPPA(20), hm.PenaltyNSGA2(20), hm.PenaltyNSGA2(20, crossover=SBX())])
 def test_in_pymoo(algorithm):
     p = knapsack()
@@ -167,6 +174,7 @@ def test_a_partial_reference_says_so_and_rejects_nothing():
     assert "not proved to be the exact front" in str(comparison)
 
 
+@pytest.mark.slow
 def test_compare_and_plot():
     p = knapsack()
     comparison = hm.compare(p, seeds=1, size=20, generations=2)

@@ -30,6 +30,7 @@ def evolve(toolbox, **options):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p", [TRANSPORT, hm.generate("packing", 2, rows=15, columns=30), MIXED])
 def test_deaps_own_algorithm_reaches_the_front(p):
     names, fame = set(vars(creator)), tools.ParetoFront()
@@ -42,6 +43,7 @@ def test_deaps_own_algorithm_reaches_the_front(p):
         assert front.sense == p.sense and score["gd"] < 0.03 and score["hv_ratio"] > 0.75
 
 
+@pytest.mark.slow
 def test_runs_repeat_after_pickling_and_in_a_pool():
     toolbox = hm.deap_toolbox(TRANSPORT)
     population = evolve(toolbox)

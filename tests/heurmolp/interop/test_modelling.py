@@ -138,6 +138,7 @@ def through_highs(p):
     return converted, optima
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("through", [through_pulp, through_pyomo, through_linopy, through_highs])
 def test_the_model_and_its_optima_are_the_librarys(through, seed):
@@ -309,6 +310,7 @@ def test_the_wrong_kind_of_model(library):
     refused(f"model must be a {library}.*not str", getattr(hm, f"from_{library}"), "model.lp", [])
 
 
+@pytest.mark.slow
 def test_no_library_loads_until_it_is_used():
     loaded = loaded_by("import heurmolp as hm\nhm.from_pulp, hm.from_pyomo, hm.from_linopy, hm.from_highs, hm.Front")
     assert not {"pulp", "pyomo", "linopy", "pandas", "pymoo", "deap"} & loaded

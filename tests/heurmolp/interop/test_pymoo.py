@@ -32,6 +32,7 @@ def test_a_known_front_in_the_minimised_sense():
     assert IGD(problem.pareto_front())(F) < 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_the_set_is_efficient_and_maps_to_the_front(seed):
     p = brute.small_problem(seed, bounded=True) if seed else PACKING
@@ -97,6 +98,7 @@ def test_metrics_as_indicators():
         hm.pymoo_indicator(problem, "hvratio")
 
 
+@pytest.mark.slow
 @ours
 @pytest.mark.parametrize("problem", [hm.MOLPProblem(PACKING), hm.MOLPProblem(KNAPSACK), get_problem("tnk")])
 def test_a_copied_or_pickled_search_goes_on_as_the_original(algorithm, problem):
@@ -110,6 +112,7 @@ def test_a_copied_or_pickled_search_goes_on_as_the_original(algorithm, problem):
     assert np.array_equal(hm.to_front(pickle.loads(pickle.dumps(result))).F, hm.to_front(result).F)
 
 
+@pytest.mark.slow
 @ours
 def test_history_is_faithful_and_holds_each_point_once(algorithm):
     problem, seen = hm.MOLPProblem(hm.generate("packing", 2, rows=10, columns=1000)), []
@@ -125,6 +128,7 @@ def test_history_is_faithful_and_holds_each_point_once(algorithm):
     assert len(pickle.dumps(result)) < 2 * every_point + len(pickle.dumps(problem))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make_pool", [ThreadPool, multiprocessing.get_context("spawn").Pool], ids=["threads", "spawn"])
 def test_parallel_evaluation_changes_nothing(make_pool):
     calls = []

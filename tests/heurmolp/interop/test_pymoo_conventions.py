@@ -61,6 +61,7 @@ def test_our_searches_take_a_wrapped_model(algorithm):
     assert sorted(hm.to_front(result).F.tolist()) == [[k, 4 - k] for k in range(5)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [hm.PenaltyNSGA2, hm.MOPPA])
 def test_unguided_searches_converge_on_zdt1(algorithm):
     problem = get_problem("zdt1", n_var=10)
@@ -79,6 +80,7 @@ def test_a_set_with_too_few_points_warns():
         ops.FeasibleSampling()(hm.MOLPProblem(hm.MOLP(np.eye(2), bounds=(0, 1), integrality=1)), 6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p", [KNAPSACK, ASSIGNMENT, MIXED])
 def test_operators_keep_to_an_integer_model(p):
     problem, worst = hm.MOLPProblem(p), []
@@ -104,6 +106,7 @@ def test_deap_takes_an_integer_model():
     assert hm.score(population, KNAPSACK)["hv_ratio"] > 0.95
 
 
+@pytest.mark.slow
 def test_moead_copes_with_objectives_of_different_units():
     p, directions = hm.example("planning"), get_reference_directions("uniform", 3, n_partitions=7)
     algorithm = MOEAD(directions, decomposition=ops.ScaledChebyshev(p), **feasible())

@@ -150,6 +150,7 @@ def test_encodings_and_gzip(read, content, encoding):
     assert_same(read(content), read(gzip.compress(data)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.vlp", "a.mop", "a.mps", "a.VLP.gz"])
 def test_round_trips(tmp_path, name):
     for seed in range(25):
@@ -213,6 +214,7 @@ def test_malformed_files_name_the_line(read, content, old, new, message):
         read(content.replace(old, new))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("content", "name"), [(VLP, "cut.vlp"), (MPS, "cut.mps")], ids=["vlp", "mps"])
 def test_every_truncation_is_refused(read, content, name):
     for data in (content.rstrip().encode(), gzip.compress(content.encode())):
@@ -221,6 +223,7 @@ def test_every_truncation_is_refused(read, content, name):
                 read(data[:length], name)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("content", [VLP, MPS], ids=["vlp", "mps"])
 def test_damage_gives_a_model_or_an_input_error(read, content):

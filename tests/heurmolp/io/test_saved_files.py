@@ -172,6 +172,7 @@ def damaged(data, rng):
     return data[: rng.randrange(len(data) + 1)] if rng.random() < 0.1 else data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["a.vlp", "a.mps", "a.lp", "a.lp.gz", "b.lp", "a.txt", "a.csv", "a.json", "a.npz", "a_img_p.sol"]
 )

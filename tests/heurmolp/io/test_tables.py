@@ -279,6 +279,7 @@ def test_a_column_of_amounts_is_not_skipped_as_text(saved, cell):
         read_points(saved(f"a,b\n1,{cell}\n2,{cell}"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("load", [hm.read, read_points])
 def test_damage_gives_a_table_or_an_input_error(saved, load):
     rng = np.random.default_rng(0)

@@ -46,6 +46,7 @@ def test_hypervolume_by_inclusion_and_exclusion(q):
     assert metrics.hypervolume(np.r_[P, [[2] * q]], 1) == pytest.approx(expected, rel=1e-9, abs=0)
 
 
+@pytest.mark.slow
 def test_estimated_hypervolume_is_close():
     P = np.random.default_rng(0).dirichlet(np.ones(7), 160)
     assert metrics.hypervolume(P, 1.1) == pytest.approx(HV(ref_point=np.full(7, 1.1))(P), rel=0.01)

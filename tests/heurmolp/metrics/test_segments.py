@@ -29,6 +29,7 @@ def test_points_against_segments():
         assert hm.score([[9, 1], [2, 8]], MODEL)["points"] == 1  # only a mixture reaches the first
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shift", [0, 0.5, 3])
 def test_segments_score_as_their_dense_points(shift):
     moved = hm.Front(np.empty((5, 0)), MIXED.F + shift * np.array([1, 0.5]), segments=MIXED.segments)
@@ -50,6 +51,7 @@ def test_anchors_and_the_preferred_point_of_a_mixed_front():
     assert inside.f == pytest.approx([1, 9]) and MODEL.violation(inside.x) <= 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_verify_accepts_an_integer_front_and_misses_no_gap(seed):
     p = small_integer_problem(seed)
@@ -60,6 +62,7 @@ def test_verify_accepts_an_integer_front_and_misses_no_gap(seed):
     assert "attainable" in hm.verify(np.r_[F, F[:1] - 3 * p.signs], p, tol=1e-9).failures
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_verify_accepts_mixed_fronts(seed):
     p = small_mixed_problem(seed, ("plain", "units")[seed % 2], 2)

@@ -60,6 +60,7 @@ def test_a_simplex_has_the_known_volume_and_even_samples(q):
     assert 0 < inside["hv_ratio"] < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("q", "seed"), list(itertools.product([2, 3, 4, 5], range(2))))
 def test_distances_match_brute_force(q, seed):
     problem = random_problem(q, seed, n=5)
@@ -86,6 +87,7 @@ def test_distances_match_brute_force(q, seed):
     assert result["distance"] == pytest.approx(max(shifts))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("q", [3, 4])
 def test_exact_and_estimated_volumes_agree(q):
     reference = exact_reference(random_problem(q, 3))

@@ -85,6 +85,7 @@ def left_alone(tmp_path_factory):
     return tables(folder)
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_to_the_same_table(tmp_path, left_alone):
     command = [*plan_in(tmp_path), "--workers", "2"]
     kept = kill_halfway(command, tmp_path)
@@ -93,6 +94,7 @@ def test_a_killed_study_resumes_to_the_same_table(tmp_path, left_alone):
     assert all(json.loads(path.read_text())["stats"] == stats for path, stats in kept.items())  # seconds too
 
 
+@pytest.mark.slow
 def test_so_does_one_on_dask_that_loses_a_worker(tmp_path, left_alone):
     distributed = pytest.importorskip("distributed")
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "dashboard": False}
@@ -114,6 +116,7 @@ def test_so_does_one_on_dask_that_loses_a_worker(tmp_path, left_alone):
     assert tables(tmp_path) == left_alone
 
 
+@pytest.mark.slow
 def test_only_whole_records_of_the_same_settings_and_model_are_reused(tmp_path):
     def run(problems=SMALL, methods="weighted-sum"):
         with ThreadPoolExecutor(1) as executor:
@@ -131,6 +134,7 @@ def test_only_whole_records_of_the_same_settings_and_model_are_reused(tmp_path):
         assert run().reused == 0
 
 
+@pytest.mark.slow
 def test_failures_and_timeouts_are_rows_that_are_kept(tmp_path):
     methods = ["integer", {"method": "nsga2-textbook", "generations": 10**8}]
     settings = {"seeds": 1, "timeout": 1, "folder": tmp_path, "references": {"small": hm.solve(SMALL)}}
@@ -141,6 +145,7 @@ def test_failures_and_timeouts_are_rows_that_are_kept(tmp_path):
     assert hm.study(SMALL, "integer", retry=True, **settings).reused == 0
 
 
+@pytest.mark.slow
 def test_a_crash_costs_one_call_and_workers_have_one_thread():
     with ProcessPoolExecutor(1, get_context("spawn")) as pool, open_workers(None, pool, None) as workers:
         outcomes = dict(workers.outcomes([Call("crash", os._exit, (3,)), Call("threads", cores, ())]))
@@ -148,6 +153,7 @@ def test_a_crash_costs_one_call_and_workers_have_one_thread():
     assert outcomes["threads"].value == 1
 
 
+@pytest.mark.slow
 def test_runs_lost_by_an_executor_are_made_on_resuming(tmp_path):
     with ThreadPoolExecutor(1) as closed:
         pass

@@ -51,6 +51,7 @@ def test_profiles(metric, best, worse):
     assert steps == [("a", 1, 0.5), ("b", 1, 0.5), ("b", 4, 1)]
 
 
+@pytest.mark.slow
 def test_awkward_names_survive_every_format(tmp_path):
     name = r'_a|b, "50%" $\x$ &'
     paths = study_of({"[p]": {name: [1, 2], "b": [None, None]}}).write(tmp_path)

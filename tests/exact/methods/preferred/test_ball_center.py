@@ -90,6 +90,7 @@ def test_a_thin_set_takes_few_rounds():
     assert len(front.path) < 100 and front.F[0] == pytest.approx([2500, 7500])
 
 
+@pytest.mark.slow
 @both_centers
 @pytest.mark.parametrize("seed", range(20))
 def test_an_efficient_target_is_reached(seed, centers):
@@ -103,6 +104,7 @@ def test_an_efficient_target_is_reached(seed, centers):
     assert p.violation(front.path).max() <= 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [kind for kind in vector_problems.KINDS if "cone" not in kind])
 @both_centers
 def test_awkward_models(kind, centers):

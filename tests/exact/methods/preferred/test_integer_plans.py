@@ -26,6 +26,7 @@ def plan(p, method, **options):
     return front.F[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(18))
 def test_each_method_returns_its_nondominated_optimum(seed):
     p, rng = small_integer_problem(seed), np.random.default_rng(seed)

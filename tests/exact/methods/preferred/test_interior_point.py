@@ -53,6 +53,7 @@ def test_directions_are_those_of_the_thesis():
         assert step == pytest.approx(min(-x[dx < 0] / dx[dx < 0]) * dx)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PAPERS)
 def test_raising_a_weight_never_harms_its_objective(name):
     p = hm.example(name)
@@ -69,6 +70,7 @@ def test_priorities_place_the_point_inside_an_edge():
     assert solve(THESIS, weights=[1, 0]).X[0] == pytest.approx([7, 1.8], abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30, 60))
 def test_small_problems_agree_with_brute_force(seed):
     p = brute.small_problem(seed, bounded=seed % 2)
@@ -80,6 +82,7 @@ def test_small_problems_agree_with_brute_force(seed):
         assert_walk_did_the_work(p, front)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [kind for kind in vector_problems.KINDS if "cone" not in kind])
 @pytest.mark.parametrize("seed", range(5))
 def test_awkward_problems(kind, seed):
@@ -115,6 +118,7 @@ def test_running_off_along_an_unbounded_front_is_reported():
     assert "unbounded front" in front.message and not solve(p, weights=[0, 1]).message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_full", [False, True])
 def test_sparse_factors_agree_with_dense_ones(monkeypatch, is_full):
     random = np.random.default_rng(1)
@@ -181,6 +185,7 @@ def test_bad_preferences(options, message):
         solve(THESIS, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("utility", "best"),
     [

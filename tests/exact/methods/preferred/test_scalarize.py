@@ -59,6 +59,7 @@ def test_options_are_in_the_users_sense_and_units(method, options, t):
     assert hm.solve(SEGMENT, method, **options).F[0] == pytest.approx([5 + t, 7 + 1000 * t], rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_every_method_ends_efficient(seed):
     p = brute.small_problem(seed)
@@ -77,6 +78,7 @@ def test_optima_equal_enumeration(seed):
     assert hm.solve(p, "lexicographic").F[0] * p.signs == pytest.approx(min(map(tuple, Y.round(8))), abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", WEIGHTED)
 @pytest.mark.parametrize("name", [name for name in EXAMPLES if name != "planning"])
 def test_more_weight_never_leaves_an_objective_worse(name, method):

@@ -62,6 +62,7 @@ def test_a_linear_cost_over_the_ball():
     assert half_plane.best_in_ball(np.array([-1.0, 0])) == pytest.approx([0.6, 0], abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["utopian-1", "utopian-2", "thesis-3.1", "thesis-4.2", "ball-6.3", "faces-3"])
 def test_more_weight_is_never_worse(name):
     p = hm.example(name)
@@ -71,6 +72,7 @@ def test_more_weight_is_never_worse(name):
         assert (np.diff(costs) <= 1e-6).all() and costs[-1] < costs[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("largest_for_balls", [0, 100])
 @pytest.mark.parametrize("seed", range(12))
 def test_any_answers_end_efficient(seed, largest_for_balls, monkeypatch):

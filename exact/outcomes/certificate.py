@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact.jit.compile import kernel
+from exact.jit.compile import kernel, lean_routine
 from exact.polyhedra.hull import UpperHull
-from exact.tolerances import LEAST_PIVOT, PROOF_GAIN, PROOF_HARRIS, PROOF_SHARE
+from exact.tolerances import DROPPED, LEAST_PIVOT, PROOF_GAIN, PROOF_HARRIS, PROOF_SHARE
 
 _UNKNOWN = -1e7  # stands in for an objective's missing lower bound
+_FAR = 10.0  # ranges, at which a weight that is mere rounding is charged
 _MOST_WORK = 0.6  # seconds that a certificate may take; beyond that it uses the hull of fewer points
 _MANY_PAIRS = 20_000  # of bounds and weights, from which two objectives make do with each weight's neighbours
 
@@ -100,6 +101,8 @@ def _best_mixtures(rows: np.ndarray, start: np.ndarray, targets: np.ndarray, out
                     y += rows[q, basis[i]] * inverse[i, k]
                 for j in range(count):
                     slack[j] -= y * rows[k, j]
+                for j in range(count if targets[t, k] <= DROPPED else 0):
+                    slack[j] = slack[j] if rows[k, j] <= DROPPED else -np.inf
             entering, leaving, length, steepest = -1, -1, np.inf, PROOF_GAIN
             for j in range(count):
                 if slack[j] > steepest:
@@ -123,13 +126,35 @@ def _best_mixtures(rows: np.ndarray, start: np.ndarray, targets: np.ndarray, out
                     for k in range(q):
                         inverse[i, k] -= column[i] * inverse[leaving, k]
             basis[leaving], mix[leaving] = entering, length
-        out[t] = 0
         for i in range(q):
-            if mix[i] > PROOF_SHARE:
-                used[basis[i]] = True
-                out[t] += mix[i] * rows[q, basis[i]] if basis[i] >= q else -np.inf
-        for k in range(q):  # what rounding left of the mixture's mismatch is charged at ten ranges
-            error = targets[t, k]
-            for i in range(q):
-                error -= mix[i] * rows[k, basis[i]]
-            out[t] -= 10 * abs(error)
+            used[basis[i]] |= mix[i] > PROOF_SHARE
+        out[t] = _proved_by(rows, start, basis, mix, targets[t], column)
+
+
+@lean_routine
+def _proved_by(
+    rows: np.ndarray, start: np.ndarray, basis: np.ndarray, mix: np.ndarray, target: np.ndarray, reached: np.ndarray
+) -> float:
+    """The bound that a mixture gives, whatever rounding has done to it. ``reached`` is scratch.
+
+    An objective can be worse by any number of ranges, so the mixture shrinks until none of its weights exceeds the
+    target's. Each objective's own lower bound makes up the rest.
+    """
+    q, value, shrink = len(target), 0.0, 1.0
+    for i in range(q):
+        if mix[i] > PROOF_SHARE:
+            value += mix[i] * rows[q, basis[i]] if basis[i] >= q else -np.inf
+    for k in range(q):
+        reached[k] = 0
+        for i in range(q):
+            reached[k] += mix[i] * rows[k, basis[i]] if mix[i] > PROOF_SHARE else 0.0
+        if reached[k] > max(target[k], 0.0) + DROPPED:
+            shrink = min(shrink, (max(target[k], 0.0) + DROPPED) / reached[k])
+    value *= shrink
+    for k in range(q):
+        rest = target[k] - shrink * reached[k]
+        if rest <= LEAST_PIVOT:
+            value -= _FAR * abs(rest)
+        else:
+            value += rest * rows[q, start[k]] if start[k] >= q else -np.inf
+    return value

@@ -5,7 +5,7 @@ import numpy as np
 from exact.model import MOLP
 from exact.presolve.scaling import balancing_bits
 from exact.presolve.sums import exact_products
-from exact.tolerances import ROUNDING_RANGE
+from exact.tolerances import ROUNDING_RANGE, SINGULAR
 
 _NEAR = 0.01  # a side's distance from a point, as a share of the size of its terms
 _NEAR_SHARE = 0.05  # of the sides; fewer could be chance
@@ -27,7 +27,10 @@ def origin_near(problem: MOLP, x: np.ndarray) -> np.ndarray | None:
     """A round point beside the nearly feasible ``x``, if the model is far smaller when measured from there."""
     if not _is_among_the_sides(problem, x):
         return None
-    fractions, exponents = np.frexp(x)
+    terms = (abs(problem.A) * abs(x)).tocoo()
+    matters = np.bincount(terms.col, terms.data > SINGULAR * terms.sum(axis=1)[terms.row], len(x)) > 0
+    is_noise = ~matters & np.isin(np.arange(len(x)), terms.col)  # a zero that a solver missed would set the scales
+    fractions, exponents = np.frexp(np.where(is_noise, 0, x))
     rounded = np.ldexp(np.round(np.ldexp(fractions, _KEPT_BITS)), exponents - _KEPT_BITS)
     return np.clip(rounded, problem.lower, problem.upper)
 

@@ -122,6 +122,12 @@ def test_no_claim_is_false(first):
     assert sum(front.status in ("complete", "infeasible") for front, _ in trials.values()) >= 15
 
 
+def test_a_tiny_weight_proves_nothing_about_an_objective_that_can_be_far_worse():
+    # The front goes on for three billion times the range that a few points show.
+    front, lie = trial(208098)
+    assert front.method == "nsga2" and front.gap is not None and lie is None
+
+
 if __name__ == "__main__":
     count, first, tally = int(sys.argv[1]), int((*sys.argv, 0)[2]), Counter()
     for seed in range(first, first + count):

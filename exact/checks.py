@@ -102,6 +102,15 @@ def one_of(value: Any, choices: Iterable[str], what: str) -> str:
     raise InputError(f"unknown {what} {value!r}{hint}; choose from: {', '.join(names)}")
 
 
+def objective_position(objective: Any, names: tuple[str, ...], argument: str) -> int:
+    """An objective given by name, or by its position from 0."""
+    if isinstance(objective, str):
+        return names.index(one_of(objective, names, "objective"))
+    if whole_number(objective, argument, minimum=0) >= len(names):
+        raise InputError(f"{argument} takes objective names or positions from 0 to {len(names) - 1}, not {objective}")
+    return int(objective)
+
+
 def aligned(arguments: dict[str, Any], axes: dict[str, int], names: Any, *, strict: bool = False) -> Any:
     """Put the pandas objects among ``arguments`` in one order along their ``axes``, and return the names to use.
 

@@ -26,6 +26,8 @@ NEW_VERTEX = 1e-9
 SAME_IMAGE = 10 * NEW_VERTEX
 # A generator this close to a cutting hyperplane lies on it.
 ON_PLANE = 1e-10
+# A facet with a smaller weight on an objective is only weakly efficient.
+NO_WEIGHT = 1e-12
 # A facet along a ray has an LP on the verge of unboundedness. Its weights move this far towards safe ones, in turn.
 FACET_NUDGES = (0, 1e-9, 1e-8, 1e-7)
 # A weighted cost below this share of the largest weight is what opposed objectives left, and is not magnified.

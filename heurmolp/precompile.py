@@ -32,6 +32,7 @@ def _interior_and_first_order_steps() -> None:
     form = StandardForm(generate("storage", 2, columns=6)).compact
     next(Barrier(form, analyse(form.A)).approach(form.C[0], None, 1.0, Run()))
     FirstOrderMove(form, 3, Run()).apply([], 1, 1.0, form.objective_scale)
+    solve(generate("transport", 2, rows=15, columns=15), "interior-point")  # large enough for the sparse factor
 
 
 def _searches() -> None:

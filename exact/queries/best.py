@@ -37,7 +37,10 @@ class FrontQuery:
 
     def best(self, objective: Any, limits: Any) -> dict[str, Any]:
         """The fields of the answer to ``Front.best``."""
-        main, given = _position(objective, self.names), _limits(limits, self.names, self.signs)
+        main, given = (
+            checks.objective_position(objective, self.names, "objective"),
+            _limits(limits, self.names, self.signs),
+        )
         levels = np.full(len(self.names), np.inf)
         for k, value in given.items():
             levels[k] = (value * self.signs[k] - self.origin[k]) / self.unit[k]
@@ -159,14 +162,6 @@ def _mixed(rows: np.ndarray, shares: np.ndarray) -> np.ndarray:
     return (rows[0] + shares @ (rows - rows[0]))[None]
 
 
-def _position(objective: Any, names: tuple[str, ...]) -> int:
-    if isinstance(objective, str):
-        return names.index(checks.one_of(objective, names, "objective"))
-    if checks.whole_number(objective, "an objective that is not a name", minimum=0) >= len(names):
-        raise InputError(f"give an objective's name, or its position from 0 to {len(names) - 1}, not {objective}")
-    return int(objective)
-
-
 def _limits(limits: Any, names: tuple[str, ...], signs: np.ndarray) -> dict[int, float]:
     if isinstance(limits, list | tuple | np.ndarray) and len(limits) == len(names):
         limits = dict(enumerate(limits))
@@ -174,7 +169,7 @@ def _limits(limits: Any, names: tuple[str, ...], signs: np.ndarray) -> dict[int,
         raise InputError(f"limits must be a dict by objective name, or a list of {len(names)}, not {limits!r}")
     given = {}
     for key, value in {} if limits is None else limits.items():
-        k = _position(key, names)
+        k = checks.objective_position(key, names, "limits")
         if value is not None:
             given[k] = float(checks.vector(value, 1, f"the limit on {names[k]}", allow_infinite=True)[0])
             if given[k] * signs[k] == -np.inf:

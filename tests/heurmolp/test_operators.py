@@ -35,12 +35,12 @@ def ours():
     return {"sampling": FeasibleSampling(), "crossover": LineCrossover(), "mutation": SimplexMutation()}
 
 
-def run(p, name, generations, **operators):
+def run(p, name, generations, seed=1, **operators):
     """The result, and the worst violation of any point that was evaluated."""
     worst = []
     problem = hm.MOLPProblem(p, callback=lambda X, out: worst.append(p.violation(X).max()))
     algorithm = STOCK[name](p.n_objectives, **operators)
-    result = minimize(Penalized(problem) if name == "moead" else problem, algorithm, ("n_gen", generations), seed=1)
+    result = minimize(Penalized(problem) if name == "moead" else problem, algorithm, ("n_gen", generations), seed=seed)
     return result, max(worst)
 
 
@@ -48,10 +48,13 @@ def run(p, name, generations, **operators):
 @pytest.mark.parametrize("name", STOCK)
 @pytest.mark.parametrize("p", [TRANSPORT, PACKING], ids=["equalities", "maximised"])
 def test_stock_algorithms_stay_feasible_and_near_the_front(p, name):
-    result, worst = run(p, name, 16, **ours())
-    score = hm.score(result, p)
-    assert worst < 1e-9 and score["infeasible"] == 0 and score["points"] >= 10
-    assert score["gd"] < 0.03 and score["hv_ratio"] > 0.75
+    reference, distances = hm.solve(p, "benson"), []
+    for seed in range(1, 6):
+        result, worst = run(p, name, 16, seed, **ours())
+        score = hm.score(result, p, reference)
+        assert worst < 1e-9 and score["infeasible"] == 0 and score["points"] >= 10 and score["hv_ratio"] > 0.75
+        distances.append(score["gd"])
+    assert np.median(distances) < 0.03
 
 
 @pytest.mark.parametrize("name", STOCK)

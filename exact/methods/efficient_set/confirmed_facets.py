@@ -1,10 +1,8 @@
 """The facets of the upper image that a walk's points and rays span, each confirmed by an LP."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from exact.front import Front
+from exact.front import Front, changed
 from exact.lp.simplex.simplex_oracle import SimplexOracle
 from exact.methods.benson.inner import InnerApproximation
 from exact.survey import Survey
@@ -26,4 +24,4 @@ def spanned_front(survey: Survey, oracle: SimplexOracle, X: np.ndarray, rays: np
     walked = len(inner.hull.halfspaces)
     inner.refine(oracle, 0.0)
     front = inner.front()
-    return replace(front, stats=front.stats | {"recovered": len(inner.hull.halfspaces) - walked})
+    return changed(front, stats=front.stats | {"recovered": len(inner.hull.halfspaces) - walked})

@@ -18,7 +18,7 @@ from exact.model import MOLP
 from exact.outcomes.points import distinct_rows
 from exact.run import Run
 from exact.standard import StandardForm
-from exact.tolerances import NEW_VERTEX, ON_PLANE
+from exact.tolerances import NEW_VERTEX, NO_WEIGHT
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,7 @@ class _Image:
         normals = front.facets[:, :-1] @ form.to_user * self.unit
         self.normals = normals / abs(normals).sum(axis=1, keepdims=True)
         order = np.vstack([np.eye(len(self.unit)), form.cone_rays / self.unit])
-        weighted = self.normals @ order.T > ON_PLANE / 100 * abs(order).max(axis=1)
+        weighted = self.normals @ order.T > NO_WEIGHT * abs(order).max(axis=1)
         self.weighing = [set(np.flatnonzero(column).tolist()) for column in weighted.T]
         self.outcomes = (form.problem.evaluate(front.extreme_points) - front.F[0]) @ self.to_unit.T
 
@@ -128,7 +128,8 @@ class _Image:
         directions /= abs(directions).max(axis=1, keepdims=True)
         spans = (vertices - vertices[0]) / form.column_scale / max(abs(form.scaled(vertices)).max(), 1)
         dimension = _rank(np.vstack([spans, directions]))
-        return Face(vertices, rays[distinct_rows(directions + 2)], dimension, self._user_weights(facets))
+        distinct = distinct_rows(directions + 2)  # moved off zero, where noise would pass for a range
+        return Face(vertices, rays[distinct], dimension, self._user_weights(facets))
 
     def _user_weights(self, facets: frozenset[int]) -> np.ndarray:
         weights = self.normals[list(facets)].sum(axis=0) @ self.to_unit * self.front.signs

@@ -23,7 +23,7 @@ from exact.polyhedra.cone import Cone
 from exact.run import Run
 from exact.standard import StandardForm
 from exact.survey import FirstLook, Survey, unit_of
-from exact.tolerances import NEW_VERTEX, ON_PLANE
+from exact.tolerances import NEW_VERTEX, ON_PLANE, TINY
 
 _MOST_RAYS = 1000  # in the search for first weights; more means that rounding makes the LPs circle
 _SPARE_DICTIONARIES, _DICTIONARIES_PER_POINT = 200, 10  # a walk that takes more is lost among a vertex's bases
@@ -100,7 +100,7 @@ class Tiling:
             for row, weights in self._facets(region, sources):
                 if row < len(dictionary.moves) and (beyond := self._pivot(dictionary, row)) is not None:
                     onwards = weights - centre
-                    boundary.append((beyond, weights, onwards / max(abs(onwards).max(), 1e-300)))
+                    boundary.append((beyond, weights, onwards / max(abs(onwards).max(), TINY)))
             self.oracle.run.report(len(self.points), note=f"{len(visited):,} dictionaries")
 
     def _first_weights(self) -> tuple[np.ndarray, np.ndarray]:

@@ -5,7 +5,7 @@ import numpy as np
 from exact.jit.compile import kernel, lean_kernel, lean_routine, signed, unsigned
 from exact.lp.simplex import factor
 from exact.lp.simplex.tableau import AT_LOWER, AT_UPPER, COLUMN, FIXED, FREE, Tableau, load_column
-from exact.tolerances import LEAST_PIVOT, LP_PRIMAL, REDUCED_COST
+from exact.tolerances import LEAST_PIVOT, LP_PRIMAL, REDUCED_COST, TINY
 
 # The columns of a table of pivots. ``REST`` is the side at which the leaving variable comes to rest.
 MOVE, ENTERING, LEAVING, REST = range(4)
@@ -29,7 +29,7 @@ def read_moves(t: Tableau, unit: np.ndarray, moves: np.ndarray, costs: np.ndarra
         met[j] = _bound_met(t, j)
         for sign in (AT_LOWER, AT_UPPER):
             if t.side[j] == sign or t.side[j] == FREE:
-                size, largest = 1.0, 1e-300
+                size, largest = 1.0, TINY
                 for k in range(len(unit)):
                     size = max(size, abs(t.reduced[j, k]))
                 for k in range(len(unit)):

@@ -109,9 +109,10 @@ class _Walk:
         found, queued, bases_at = self.found, 0, Counter[int]()
         waiting: list[tuple[int, int]] = []
         while not self.is_full:
-            for number in range(queued, queued := len(found.bases)):
+            for number in range(queued, len(found.bases)):
                 bases_at[found.basis_points[number]] += 1
                 heapq.heappush(waiting, (bases_at[found.basis_points[number]], number))
+            queued = len(found.bases)
             if not waiting:
                 return True
             self._leave(dictionary, heapq.heappop(waiting)[1], every_way=False)

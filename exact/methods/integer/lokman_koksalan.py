@@ -8,11 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from exact import checks
 from exact.front import Front
 from exact.methods.integer.disjunction import Disjunctions
 from exact.methods.integer.milp_oracle import IntegerOracle
 from exact.methods.integer.sequence import collect
-from exact.methods.preferred.preference import objective_position
 from exact.model import MOLP
 from exact.outcomes.search_region import SearchRegion
 from exact.run import Run
@@ -31,7 +31,7 @@ def lokman_koksalan_1(
     After Lokman and Koksalan (2013), with the same changes as ``sylva_crema``; a whole weight or a second MILP breaks
     ties.
     """
-    m = objective_position(problem, objective, "objective")
+    m = checks.objective_position(objective, problem.objective_names, "objective")
 
     def points(oracle: IntegerOracle) -> Iterator[np.ndarray]:
         leading = np.arange(problem.n_objectives) == m
@@ -52,7 +52,7 @@ def lokman_koksalan_2(
 
     After Lokman and Koksalan (2013), but bound vectors that lie within another are skipped.
     """
-    m = objective_position(problem, objective, "objective")
+    m = checks.objective_position(objective, problem.objective_names, "objective")
 
     def points(oracle: IntegerOracle) -> Iterator[np.ndarray]:
         form, submodels = oracle.form, Submodels(oracle, m)

@@ -10,7 +10,6 @@ import numpy as np
 from exact import checks
 from exact.errors import InputError
 from exact.methods.preferred.payoff import NoOptimum
-from exact.methods.preferred.preference import objective_position
 from exact.model import MOLP
 
 
@@ -32,7 +31,7 @@ class Level:
 def levels_of(problem: MOLP, order: Any, tolerances: Any) -> list[Level]:
     """The levels of ``order``, or without one those of the model's priorities. ``tolerances`` replace the model's."""
     listed = [] if order is None else order if isinstance(order, list | tuple | np.ndarray) else [order]
-    first = [objective_position(problem, entry, "order") for entry in listed]
+    first = [checks.objective_position(entry, problem.objective_names, "order") for entry in listed]
     if len(set(first)) < len(first):
         raise InputError(f"order names an objective twice: {order!r}")
     q, names = problem.n_objectives, np.array(problem.objective_names)
@@ -79,7 +78,9 @@ def _tolerances(problem: MOLP, given: Any) -> dict[int, tuple[float, float]]:
     q = problem.n_objectives
     given = given.tolist() if isinstance(given, np.ndarray) else given
     if isinstance(given, Mapping):
-        entries = {objective_position(problem, key, "tolerances"): value for key, value in given.items()}
+        entries = {
+            checks.objective_position(key, problem.objective_names, "tolerances"): value for key, value in given.items()
+        }
     elif not isinstance(given, list | tuple):
         entries = dict.fromkeys(range(q), given)
     elif len(given) == q:

@@ -5,6 +5,7 @@ as little as they can. Accepts any problem: every outcome shown is a real plan, 
 """
 
 from collections.abc import Iterable
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -103,7 +104,7 @@ class _Navigator:
         if chosen not in self._offers:
             k, here = chosen[-1], self._outcome(self.path[-1])
             enough = here[k] - FEASIBILITY * self.ranges[k]
-            returns = sum(chosen[i] == k != chosen[i - 1] and k in chosen[:i] for i in range(1, len(chosen)))
+            returns = [objective for objective, _ in groupby(chosen)].count(k) - 1  # to it, after choosing others
             target, weights = here.copy(), self.weights * (1 + np.bincount(chosen, minlength=len(here)))
             target[k] = max(here[k] - max(FIRST_STEP / 2**returns, LEAST_STEP) * self.ranges[k], self.ideal[k])
             weights[k] = INSISTENCE * np.delete(weights, k).max(initial=1)

@@ -15,9 +15,7 @@ from exact.methods.benson.frame import Frame
 from exact.methods.preferred.payoff import ENDLESS_ACHIEVEMENT, NoOptimum, Payoff
 from exact.presolve.implied_bounds import implied_bounds
 from exact.presolve.scaling import typical_costs
-from exact.tolerances import FEASIBILITY, LEAST_PRICE, NEW_COLUMN, PROVED_OPTIMUM
-
-_CANCELLING = 1e-3  # of the largest weight; a smaller cost is what opposed objectives left, and is not magnified
+from exact.tolerances import CANCELLED_COST, FEASIBILITY, LEAST_PRICE, NEW_COLUMN, PROVED_OPTIMUM
 
 
 class OutcomeLP:
@@ -94,7 +92,7 @@ class OutcomeLP:
         """Whether HiGHS found an optimum that is proved."""
         form, lp, unit = self._form, self._lp, self.payoff.unit
         has_t, cost = goal.slopes.any(), goal.cost @ form.C
-        size = 1.0 if has_t else max(abs(cost).max(), _CANCELLING * goal.cost.max())
+        size = 1.0 if has_t else max(abs(cost).max(), CANCELLED_COST * goal.cost.max())
         lp.set_bounds(self._t, goal.least, np.inf if has_t else 0)
         rows, levels = self._row_numbers[~self._on_face], goal.levels[~self._on_face]
         if minimize_within(lp, rows, levels, np.r_[cost / size, has_t]) is not Verdict.OPTIMAL:

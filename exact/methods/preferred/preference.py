@@ -65,13 +65,3 @@ def one_solution(
     if x is not None and (run.stop_status or status) is Status.COMPLETE:
         fields["distances"] = 0
     return run.front(form.problem, None if x is None else form.original(x[None]), status, **fields)
-
-
-def objective_position(problem: MOLP, objective: Any, option: str) -> int:
-    """An objective given by name, or by its position from 0."""
-    names = problem.objective_names
-    if isinstance(objective, str):
-        return names.index(checks.one_of(objective, names, "objective"))
-    if checks.whole_number(objective, option, minimum=0) >= len(names):
-        raise InputError(f"{option} takes objective names or positions from 0 to {len(names) - 1}, not {objective}")
-    return int(objective)

@@ -6,6 +6,7 @@ dominated point.
 """
 
 from collections.abc import Callable
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,6 @@ from exact.methods.preferred.payoff import (
     PayoffTable,
 )
 from exact.methods.preferred.preference import (
-    objective_position,
     one_solution,
     per_objective,
     weights_of,
@@ -58,11 +58,11 @@ def weighted_optimum(problem: MOLP, run: Run, weights: Any, normalize: bool) -> 
 
 def epsilon_constraint(problem: MOLP, run: Run, *, objective: int | str = 0, epsilon: Any = None) -> Front:
     """Minimise ``f_i`` subject to ``f_k <= epsilon_k``; by default, the values in the middle of the payoff table."""
-    main = objective_position(problem, objective, "objective")
+    main = checks.objective_position(objective, problem.objective_names, "objective")
     epsilon = epsilon.tolist() if isinstance(epsilon, np.ndarray) else epsilon
     if isinstance(epsilon, list | tuple) and len(epsilon) == problem.n_objectives - 1:
         epsilon = [*epsilon[:main], None, *epsilon[main:]]
-    elif isinstance(epsilon, int | float):
+    elif isinstance(epsilon, Real):
         epsilon = [None if k == main else epsilon for k in range(problem.n_objectives)]
     given = None if epsilon is None else per_objective(problem, epsilon, "epsilon", np.inf * problem.signs)
     if problem.integrality.any():

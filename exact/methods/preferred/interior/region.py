@@ -10,6 +10,7 @@ import scipy.sparse as sp
 from exact.methods.preferred.normal_equations import FEW_ENTRIES, FEW_ROWS, Solver, factoriser
 from exact.run import Run
 from exact.standard import StandardForm
+from exact.tolerances import TINY
 
 _REFINEMENTS = 3  # each removes most of the error that the ridge and rounding left
 _REACH = 10  # how far off a missing bound is taken to be, in multiples of the point's size
@@ -74,7 +75,7 @@ class Scaling:
 
     def __init__(self, region: SlackForm, z: np.ndarray) -> None:
         far = _REACH * (1 + abs(z) + abs(z).sum() / max(len(z), 1))
-        self.d = np.minimum(1 / np.maximum(np.hypot(1 / (z - region.lower), 1 / (region.upper - z)), 1e-300), far)
+        self.d = np.minimum(1 / np.maximum(np.hypot(1 / (z - region.lower), 1 / (region.upper - z)), TINY), far)
         A = region.A
         if isinstance(A, np.ndarray):
             self._lengths = np.linalg.norm(A * self.d, axis=1)

@@ -43,6 +43,7 @@ def assert_efficient(p, front):
         ("epsilon-constraint", {"epsilon": {"cost": 3007}}, 3),
         ("epsilon-constraint", {"epsilon": [3007]}, 3),
         ("epsilon-constraint", {"epsilon": 3007}, 3),
+        ("epsilon-constraint", {"epsilon": np.int64(3007)}, 3),
         ("epsilon-constraint", {"objective": "cost", "epsilon": [9, None]}, 4),
         ("lexicographic", {}, 10),
         ("lexicographic", {"order": ["cost"]}, 0),

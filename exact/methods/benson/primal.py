@@ -11,6 +11,7 @@ import numpy as np
 from exact import checks
 from exact.errors import SolverFailure
 from exact.front import Front, Status, changed
+from exact.lp.highs import Verdict
 from exact.lp.simplex.simplex_oracle import SimplexOracle
 from exact.methods.benson.boundary import BoundaryLP
 from exact.methods.benson.columns import GeneratedColumns, OutcomeGoal, warm_oracle
@@ -23,7 +24,7 @@ from exact.polyhedra.hull import UpperHull
 from exact.run import Run
 from exact.standard import StandardForm
 from exact.survey import FirstLook, Survey
-from exact.tolerances import LEAST_UNIT, NEW_VERTEX, PROVED_CUT
+from exact.tolerances import LEAST_UNIT, NEW_VERTEX, PROVED_CUT, WEIGHT_FLOOR
 
 _COMPARED_PAIRS = 5e8  # of inner facets and outer vertices, spent on sharpening the gap
 _BATCH = 1_000_000  # of those pairs at once, to bound the memory
@@ -104,6 +105,17 @@ class OuterApproximation(Frame):
         # Distances are in ``unit``, which exceeds the range of an objective that hardly varies.
         while self.distance > NEW_VERTEX and (gap := self._inner_gap()) > tol:
             self._refine(max(self.distance * max(tol / gap / 2, _LEAST_TIGHTENING), NEW_VERTEX))
+        self._check_slight_weights(oracle)
+
+    def _check_slight_weights(self, oracle: SimplexOracle) -> None:
+        """A cut with a slight weight meets the others so far out that its vertex can pass for a ray."""
+        Y, allowed = self.outcomes(np.array(self.points)), max(self.distance, NEW_VERTEX)
+        for weights in np.array(self.envelope.bounds)[:, :-1]:
+            if ((weights > 0) & (weights < WEIGHT_FLOOR)).any():
+                rounded = np.where(weights < WEIGHT_FLOOR, 0, weights)
+                answer = oracle.minimize(rounded / self.unit)
+                if answer.verdict is Verdict.OPTIMAL and ((Y - self.outcomes(answer.x)) @ rounded).min() > 2 * allowed:
+                    raise SolverFailure("A vertex lies too far out for the cuts.")
 
     def _enclose(self, oracle: SimplexOracle) -> None:
         """Find every ray of the image, and start from the bounds along the facets of the cone that they span."""

@@ -98,6 +98,8 @@ def falsehood(p, front, outcomes, tol):
     )
     ranges = Y.max(axis=0)
     rounding = 2e-15 * (abs(front.X) @ abs(p.C).T).max(axis=0) + 1e-12 * abs(p.C * np.ptp(front.X, axis=0)).sum(axis=1)
+    last_digit = 2e-16 * abs(p.C) @ np.nan_to_num(p.upper - p.lower, posinf=0)
+    rounding += np.where(ranges < last_digit, ranges, 0)  # a range that no double can show
     accuracy = ACCURACY * np.where(ranges > 0, ranges, abs(p.C) @ np.minimum(abs(front.X[0]), p.upper - p.lower) / 100)
     weights = np.vstack(
         [even_weights(len(ideal), 200) / np.where(ranges > 0, ranges, front.scale), front.facets[:, :-1]]
@@ -126,6 +128,12 @@ def test_a_tiny_weight_proves_nothing_about_an_objective_that_can_be_far_worse()
     # The front goes on for three billion times the range that a few points show.
     front, lie = trial(208098)
     assert front.method == "nsga2" and front.gap is not None and lie is None
+
+
+@pytest.mark.parametrize("seed", [304269, 307541, 312418])
+def test_the_primal_variant_misses_no_vertex_that_a_penalty_puts_far_out(seed):
+    front, lie = trial(seed)
+    assert (front.method, front.status, lie) == ("benson-primal", "complete", None)
 
 
 if __name__ == "__main__":

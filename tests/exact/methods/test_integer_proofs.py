@@ -34,6 +34,7 @@ def checked_status(seed):
     assert shortfalls(Z, front.segments, targets).max() <= front.gap + rounding, "false gap"
     assert (-shortfalls(targets, [], Z) <= front.distances + 1e-6 + rounding).all(), "false distance"
     spans = np.ptp(Z, axis=0)
+    rounding += (4 * np.spacing(abs(front.F).max(axis=0)) / front.scale).max()  # scale is a difference of doubles
     assert ((abs(spans - 1) <= 1e-6 + rounding) | (spans <= 1e-6 + rounding)).all() or tol, "false scale"
     if front.status == "complete":
         assert front.gap <= 1.1e-6, "false complete"
@@ -46,6 +47,10 @@ def test_every_claim_holds_in_exact_arithmetic(twist):
     statuses = Counter(checked_status(seed) for seed in range(twist, 150, len(TWISTS)))
     assert statuses["complete"] + statuses["within tol"] + statuses["infeasible"] >= 0.9 * statuses.total()
     assert statuses["complete"] >= 8
+
+
+def test_the_ranges_of_a_complete_front_count_every_point():
+    assert checked_status(106010) == "complete"
 
 
 def main(count, first=0):

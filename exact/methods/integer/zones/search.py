@@ -184,7 +184,8 @@ class Search:
         """Bring the ranges up to date, if one is out by over this factor."""
         if not len(self.archive.Y):
             return False
-        scale = self.form.ranges(self.archive.extremes(only_proved=not self.unsettled and self.zones.gap > 0))
+        only_proved = not self.unsettled and self.zones.gap > self.zones.least_depth
+        scale = self.form.ranges(self.archive.extremes(only_proved))
         if is_stale := bool((np.maximum(scale / self.zones.scale, self.zones.scale / scale) > slack).any()):
             self.zones.rescale(scale)
         return is_stale

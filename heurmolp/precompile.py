@@ -4,11 +4,28 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
 
 from exact.errors import SolverFailure
+from exact.jit import clock
 from exact.jit.threads import cores, spread
 from heurmolp.generators import generate
 from heurmolp.methods import solve
+
+
+def _pivots() -> None:
+    solve(generate("dense", 3, rows=8), "weighted-sum", size=4)
+
+
+def _hulls() -> None:
+    from exact.outcomes.certificate import certify
+    from heurmolp.heuristics.guided.spread import well_spread
+
+    corners = 1 - np.eye(3)
+    certify(corners, np.eye(3, 4))
+    well_spread(corners, 2, corners, 2, 8)
 
 
 def _integer_fronts() -> None:
@@ -18,6 +35,10 @@ def _integer_fronts() -> None:
 
 def _exact_fronts() -> None:
     solve(generate("dense", 2, rows=8), "benson")
+    solve(generate("dense", 3, rows=8), "benson")
+
+
+def _efficient_sets() -> None:
     assert len(solve(generate("dense", 3, rows=8), "benson").adjacency)
     solve(generate("dense", 3, rows=4), "simplex")
 
@@ -40,16 +61,37 @@ def _searches() -> None:
     solve(generate("dense", 3, rows=8), "nsga2", size=4, seed=0, generations=2)
 
 
-# In the order of taking, so that the last finds most of what it shares with the others already compiled.
+# In the order of taking, so that each finds what it shares with those before it already compiled.
 _PARTS: dict[str, Callable[[], None]] = {
     "exact fronts": _exact_fronts,
     "integer fronts": _integer_fronts,
     "interior and first-order steps": _interior_and_first_order_steps,
     "searches": _searches,
+    "efficient sets": _efficient_sets,
 }
+_HALVES_OF_A_SEARCH: dict[str, Callable[[], None]] = {"pivots": _pivots, "hulls": _hulls}
 
 
 def compile_all(on_done: Callable[[str], None]) -> None:
+    _compile(list(_PARTS), on_done)
+
+
+def compile_for_searches() -> None:
+    """With a cold cache, two halves side by side. Whatever fails here is compiled on first use."""
+    from exact.jit.compile import awaits_compiling
+    from exact.lp.simplex.pricing import optimise
+    from exact.polyhedra.graph import cut_in_turn
+
+    if cores() > 1 and awaits_compiling(optimise) and awaits_compiling(cut_in_turn):
+        clock.begin()
+        try:
+            with suppress(SolverFailure, OSError):
+                _compile(list(_HALVES_OF_A_SEARCH), lambda name: None)
+        finally:
+            clock.end()
+
+
+def _compile(parts: list[str], on_done: Callable[[str], None]) -> None:
     """One process on each core, since a process compiles one kernel at a time."""
 
     def compile_part(name: str) -> None:
@@ -59,11 +101,11 @@ def compile_all(on_done: Callable[[str], None]) -> None:
             raise SolverFailure(f"compiling the {name} failed: {done.stderr.strip().rpartition(chr(10))[2]}")
         on_done(name)
 
-    spread(compile_part, list(_PARTS), seconds=1.0, lanes=cores())
+    spread(compile_part, parts, seconds=1.0, lanes=cores())
 
 
 if __name__ == "__main__":
     from exact.jit.compile import stop_interpreting
 
     stop_interpreting()
-    _PARTS[sys.argv[1]]()
+    (_PARTS | _HALVES_OF_A_SEARCH)[sys.argv[1]]()

@@ -3,6 +3,7 @@
 All that leans on numba's internals is here. Where they have changed, kernels fall back to numba's public means.
 """
 
+import gc
 import hashlib
 import pickle
 import sys
@@ -78,11 +79,20 @@ def holds_code(compiled: Any) -> bool:
 
 
 class _Timer(event.Listener):
+    """Also pauses the garbage collector, which would add a tenth to the time. numba compiles under one lock."""
+
+    def __init__(self) -> None:
+        self._was_collecting: list[bool] = []
+
     def on_start(self, event: Any) -> None:
+        self._was_collecting.append(gc.isenabled())
+        gc.disable()
         clock.begin()
 
     def on_end(self, event: Any) -> None:
         clock.end()
+        if self._was_collecting.pop():
+            gc.enable()
 
 
 event.register("numba:compile", _Timer())

@@ -61,6 +61,10 @@ class Kernel:
             return quick
         return _with_public_means(self.function, options, self.is_entry)
 
+    @property
+    def is_at_hand(self) -> bool:
+        return bool(self.compiled.signatures or (cache is not None and cache.holds_code(self.compiled)))
+
     def __call__(self, *arguments: Any) -> Any:
         if _interpreter.is_running and not self.reorders:
             return self.function(*arguments)
@@ -78,8 +82,7 @@ class Kernel:
             return True
         if self.reorders or _Interpreter.seconds >= INTERPRETED_SECONDS:
             return False
-        is_at_hand = self.compiled.signatures or (cache is not None and cache.holds_code(self.compiled))
-        return not is_at_hand and entries_in(arguments) <= INTERPRETED_ENTRIES
+        return not self.is_at_hand and entries_in(arguments) <= INTERPRETED_ENTRIES
 
     def _interpret(self, arguments: tuple[Any, ...]) -> Any:
         began, _interpreter.is_running = time.perf_counter(), True
@@ -89,6 +92,11 @@ class Kernel:
         finally:
             _interpreter.is_running = False
             _Interpreter.seconds += time.perf_counter() - began
+
+
+def awaits_compiling(function: Any) -> bool:
+    """Whether the kernel has no code yet, and the cache would pass on what another process compiles."""
+    return cache is not None and not (numba.config.DISABLE_JIT or function.is_at_hand)  # type: ignore[attr-defined]
 
 
 def _with_public_means(function: Callable[..., Any], options: dict[str, Any], is_entry: bool) -> Any:

@@ -16,6 +16,7 @@ from heurmolp.comparison.result import Comparison
 from heurmolp.methods import METHODS, solve
 from heurmolp.metrics.inputs import checked_problem
 from heurmolp.metrics.standing import NO_FRONT, is_exact
+from heurmolp.precompile import compile_for_searches
 from heurmolp.progress import Report, reporter
 from heurmolp.scoring.scores import Reference
 from heurmolp.terminal import counted
@@ -23,7 +24,7 @@ from heurmolp.terminal import counted
 BASELINE = "weighted-sum"
 DEFAULT_METHODS = ("nsga2", "moppa")
 DEFAULT_SEEDS = 5
-DEFAULT_GENERATIONS = 30
+SMALL_GENERATIONS = 15  # on a small model, twice as many add about 0.002 to the hypervolume ratio
 RUN_SECONDS, ALL_RUNS_SECONDS = 10.0, 200.0  # where the user gives no limit
 _QUICK_SECONDS, _SMALL_NONZEROS = 2.0, 2000  # either marks a small model; the second where the reference is given
 KEPT_BYTES = 500_000_000  # of variables, over all runs
@@ -47,7 +48,7 @@ def compare(
     ``time_limit`` and ``generations`` apply to each run of each method that takes them. Without a ``reference``,
     ``benson`` gets ``reference_time_limit`` seconds. If it does not finish, the points and bounds of all runs are
     pooled, and the table says so. With no ``time_limit`` or ``generations``, all runs get the same limit: 10 seconds,
-    or less to keep them within 200 in all. Where the exact front takes under 2 seconds, the searches also end after 30
+    or less to keep them within 200 in all. Where the exact front takes under 2 seconds, the searches also end after 15
     generations. Runs keep their ``X`` only up to 500 MB in all.
     Compilation is kept out of the timings. Ctrl-C returns the runs that had ended.
     On an integer model ``integer`` gives the reference, and there is no baseline.
@@ -78,7 +79,7 @@ def compare(
         for name, own in plan:
             own["time_limit"] = None if time_limit is None and "generations" in own else each
             if is_small and time_limit is None and name in DEFAULT_METHODS:  # repeatable, and soon over
-                own.setdefault("generations", DEFAULT_GENERATIONS)
+                own.setdefault("generations", SMALL_GENERATIONS)
         if prepared is None and _bytes_of(exact) > KEPT_BYTES:
             exact = without_variables(exact)
         if exact.status not in NO_FRONT and not interrupted:
@@ -142,6 +143,8 @@ def _run_all(
     """Add each run to ``fronts``, and say whether Ctrl-C ended them early."""
     room = KEPT_BYTES
     try:
+        if not problem.integrality.any() and any(name in DEFAULT_METHODS for name, _ in plan):
+            compile_for_searches()
         for position, (name, options) in enumerate(plan, 1):
             try:
                 front = _run(problem, name, options, report, f"run {position} of {len(plan)}")

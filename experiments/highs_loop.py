@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 
 from exact.model import MOLP
-from exact.outcomes.certificate import certify
+from exact.outcomes.certificate import certify, least_values
 from exact.outcomes.ranges import objective_ranges
 
 MODES = ("cold", "ipm", "warm")  # presolve and simplex afresh; interior point; simplex from the last basis
@@ -40,17 +40,22 @@ def seconds_to_gaps(problem: MOLP, mode: str, gaps: tuple[float, ...], limits: l
             following, gap = _least_certain(np.array(weights), np.array(outcomes))
             waiting.append(following)
             reached = [min(at, spent) if gap <= wanted else at for wanted, at in zip(gaps, reached, strict=True)]
+            if np.allclose(following, weights[-1], atol=0):  # HiGHS's tolerances allow no closer proof
+                break
     return reached
 
 
 def _least_certain(W: np.ndarray, Y: np.ndarray) -> tuple[np.ndarray, float]:
-    """It is given the benefit of the doubt that each objective's least value so far is its optimum."""
+    """It gets the benefit of two doubts: that each objective's least value so far is its optimum, and that a facet
+    is proved when its tilted weights are.
+    """
     q, scale = Y.shape[1], objective_ranges(Y)
     Z = (Y - Y.min(axis=0)) / scale
     bounds = np.vstack([np.c_[W * scale, (W * scale * Z).sum(axis=1)], np.eye(q, q + 1)])
-    certificate = certify(Z, bounds)
-    doubts = (certificate.normals @ Z.T).min(axis=1) - certificate.floors
-    return (certificate.normals[doubts.argmax()] + _TILT) / scale, certificate.gap
+    normals = certify(Z, bounds).normals + _TILT
+    normals /= normals.sum(axis=1, keepdims=True)
+    doubts = (normals @ Z.T).min(axis=1) - least_values(bounds, normals)[0]
+    return normals[doubts.argmax()] / scale, doubts.max()
 
 
 def _loaded(problem: MOLP) -> Any:

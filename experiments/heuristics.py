@@ -38,10 +38,8 @@ ABLATIONS: dict[str, dict[str, Any]] = {
 # A family, its rows and columns, and the seconds that each run gets. All have three objectives.
 MODELS = (
     ("dense", 30, 30, 1.0),
-    ("packing", 200, 1000, 4.0),
-    ("packing", 1000, 5000, 10.0),
-    ("transport", 60, 100, 4.0),
-    ("storage", 2, 720, 4.0),
+    ("packing", 1000, 5000, 6.0),
+    ("storage", 2, 720, 3.0),
 )
 QUICK_MODELS = (("dense", 15, 15, 0.2), ("packing", 100, 500, 0.8))
 OUTSIDE_SECONDS = 5.0

@@ -34,8 +34,11 @@ def _integer_fronts() -> None:
 
 
 def _exact_fronts() -> None:
-    solve(generate("dense", 2, rows=8), "benson")
     solve(generate("dense", 3, rows=8), "benson")
+
+
+def _sweeps() -> None:
+    solve(generate("dense", 2, rows=8), "benson")
 
 
 def _efficient_sets() -> None:
@@ -68,6 +71,7 @@ _PARTS: dict[str, Callable[[], None]] = {
     "interior and first-order steps": _interior_and_first_order_steps,
     "searches": _searches,
     "efficient sets": _efficient_sets,
+    "sweeps": _sweeps,
 }
 _HALVES_OF_A_SEARCH: dict[str, Callable[[], None]] = {"pivots": _pivots, "hulls": _hulls}
 

@@ -177,9 +177,10 @@ class MOLP:
             activity = (self.A @ x.T).T
             whole = x[:, self.integrality]
             with np.errstate(invalid="ignore"):
+                is_in_box = (np.maximum(self.lower - x.min(axis=0), x.max(axis=0) - self.upper) <= 0).all()
                 excesses = (
                     np.maximum(self.row_lower - activity, activity - self.row_upper) / self._row_sizes,
-                    np.maximum(self.lower - x, x - self.upper),
+                    x[:, :0] if is_in_box else np.maximum(self.lower - x, x - self.upper),
                     abs(whole - np.round(whole)),
                 )
             worst[start : start + batch] = np.max([part.max(axis=1, initial=0) for part in excesses], axis=0)

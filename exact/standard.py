@@ -18,7 +18,7 @@ from exact.presolve.scaling import balancing_bits, power_of_two, scale_factors
 from exact.run import Run
 from exact.tolerances import CONE_CANCELLED
 
-_WORTH_PRESOLVE = 300  # rows and columns; a smaller model is solved sooner than it is reduced
+_WORTH_PRESOLVE = 1000  # rows and columns; a smaller model is solved sooner than it is reduced
 
 
 class StandardForm:

@@ -1,7 +1,6 @@
 """Time the exact front side by side with Bensolve (the package benpy) and inner."""
 
 import os
-import time
 from importlib.util import find_spec
 from pathlib import Path
 from statistics import geometric_mean
@@ -19,8 +18,12 @@ PROBLEMS = (
     ("assignment", 4, 12, 12),
     ("dense", 2, 200, 200),
     ("dense", 3, 60, 60),
+    ("dense", 3, 150, 150),
     ("dense", 4, 30, 30),
+    ("dense", 5, 20, 20),
     ("dense", 6, 12, 12),
+    ("packing", 2, 500, 2000),
+    ("packing", 3, 50, 200),
     ("transport", 2, 100, 100),
     ("transport", 3, 20, 30),
     ("zonotope", 3, 343, 343),
@@ -28,9 +31,10 @@ PROBLEMS = (
 QUICK_PROBLEMS = (("dense", 2, 20, 20), ("assignment", 3, 6, 6))
 FINISHED = (hm.Status.COMPLETE, hm.Status.INFEASIBLE, hm.Status.UNBOUNDED)
 LEGEND = (
-    "A ratio is the peer's time over heurmolp's; > marks a peer cut off at its limit. Times are single runs of the "
-    "solve call with warm compile caches; benpy's includes handing the model to Bensolve, and inner's is its whole "
-    "process. Bensolve's is the best of its two algorithms with either simplex method, told when a problem is bounded."
+    "A ratio is the peer's time over heurmolp's; > marks a peer cut off at its limit. Times are of the solve call "
+    "with warm compile caches, the least of up to five runs begun within 2 s; benpy's includes handing the model to "
+    "Bensolve, and inner's is its whole process. Bensolve's is the best of its two algorithms with either simplex "
+    "method, told when a problem is bounded."
 )
 
 Pair = tuple[Timing, Timing | None]  # heurmolp and a peer, or None where that failed
@@ -66,6 +70,17 @@ def summary(name: str, pairs: list[Pair]) -> str:
     )
 
 
+def time_ours(problem: MOLP, method: str, time_limit: float | None) -> tuple[Timing, hm.Front]:
+    front = common.solve(problem, method, time_limit=0.5)  # loads any further kernels that this problem needs
+
+    def count_vertices() -> int | None:
+        nonlocal front
+        front = common.solve(problem, method, time_limit=time_limit)
+        return len(front) if front.status in FINISHED else None
+
+    return min(peers.repeated(count_vertices), key=lambda timing: timing.seconds), front
+
+
 def generated(quick: bool) -> list[tuple[str, MOLP]]:
     return [
         (f"{family}-{q}-{rows}x{columns}", hm.generate(family, q, rows=rows, columns=columns))
@@ -98,11 +113,7 @@ def main(argv: list[str] | None = None) -> None:
     for _, toy in generated(quick=True):
         common.solve(toy, args.method)
     for name, problem in problems:
-        common.solve(problem, args.method, time_limit=0.5)  # loads any further kernels that this problem needs
-        started = time.perf_counter()
-        front = common.solve(problem, args.method, time_limit=args.time_limit)
-        seconds = time.perf_counter() - started
-        ours = Timing(seconds, len(front) if front.status in FINISHED else None)
+        ours, front = time_ours(problem, args.method, args.time_limit)
         row = [name, *cells(ours)]
         for peer, pairs in results.items():
             if peer == "inner":

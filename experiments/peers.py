@@ -5,13 +5,17 @@ import os
 import subprocess
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import heurmolp as hm
 from exact.model import MOLP, has_cone
+
+_MOST_RUNS, _REPEATED_FOR = 5, 2.0  # a short run is repeated, for at most so many seconds
+_ALLOWANCE = 0.3  # seconds; a setting's first run may be slower than its best
 
 
 class Timing(NamedTuple):
@@ -22,13 +26,24 @@ class Timing(NamedTuple):
     setting: str = ""
 
 
+def repeated(count_vertices: Callable[[], int | None]) -> Iterator[Timing]:
+    """The timing of each run. Other work on the machine only ever adds time, so the quickest is the truest."""
+    began = time.perf_counter()
+    for _ in range(_MOST_RUNS):
+        started = time.perf_counter()
+        vertices = count_vertices()
+        yield Timing(time.perf_counter() - started, vertices)
+        if time.perf_counter() - began > _REPEATED_FOR:
+            return
+
+
 def best(trials: Sequence[Timing | None]) -> Timing | None:
     """The quickest finished trial, or else the lower bound; ``None`` if all failed."""
     return min(filter(None, trials), key=lambda trial: (trial.vertices is None, trial.seconds), default=None)
 
 
 def bensolve(problem: MOLP, bounded: bool, least_vertices: int, limit: float) -> Timing | None:
-    """Bensolve at its best settings. Each trial is cut off at the best time so far.
+    """Bensolve at its best settings. Each trial is cut off soon after the best time so far.
 
     ``bounded`` lets it skip its first phase. A trial with fewer than ``least_vertices`` has failed.
     """
@@ -39,7 +54,7 @@ def bensolve(problem: MOLP, bounded: bool, least_vertices: int, limit: float) ->
         trial = _bensolve_trial(problem, options, limit)
         if trial and (trial.vertices is None or trial.vertices >= least_vertices):
             trials.append(trial._replace(setting=f"{algorithm}, {simplex} simplex{', bounded' * bounded}"))
-            limit = min(limit, trial.seconds)
+            limit = min(limit, trial.seconds + _ALLOWANCE)
     return best(trials)
 
 
@@ -51,19 +66,22 @@ def inner(problem: MOLP, binaries: Sequence[Path], limit: float) -> Timing | Non
     with tempfile.TemporaryDirectory() as folder:
         hm.write(problem, Path(folder, "model.vlp"))
         for binary in binaries:
-            command = [str(binary.resolve()), "-q", "-y-", "--PrintVertices=0", "-ov", "vertices", "model.vlp"]
-            started = time.perf_counter()
             try:
-                done = subprocess.run(command, cwd=folder, capture_output=True, timeout=limit)
+                trial = min(repeated(partial(_run_inner, binary, Path(folder), limit)))
             except subprocess.TimeoutExpired:
                 trials.append(Timing(limit, None))
+            except (subprocess.CalledProcessError, FileNotFoundError):  # it refused the problem
                 continue
-            seconds, result = time.perf_counter() - started, Path(folder, "vertices")
-            if done.returncode == 0 and result.exists():
-                count = sum(line.startswith("V") for line in result.read_text().splitlines())
-                trials.append(Timing(seconds, count, binary.name))
-                limit = min(limit, seconds)
+            else:
+                trials.append(trial._replace(setting=binary.name))
+                limit = min(limit, trial.seconds + _ALLOWANCE)
     return best(trials)
+
+
+def _run_inner(binary: Path, folder: Path, limit: float) -> int:
+    command = [str(binary.resolve()), "-q", "-y-", "--PrintVertices=0", "-ov", "vertices", "model.vlp"]
+    subprocess.run(command, cwd=folder, capture_output=True, timeout=limit, check=True)
+    return sum(line.startswith("V") for line in (folder / "vertices").read_text().splitlines())
 
 
 def _bensolve_trial(problem: MOLP, options: dict[str, Any], limit: float) -> Timing | None:
@@ -75,7 +93,7 @@ def _bensolve_trial(problem: MOLP, options: dict[str, Any], limit: float) -> Tim
         sender.close()
         try:
             receiver.recv()  # the solve call begins
-            return Timing(*receiver.recv()) if receiver.poll(limit) else Timing(limit, None)
+            return best(list(iter(receiver.recv, None))) if receiver.poll(limit) else Timing(limit, None)
         except EOFError:  # Bensolve ends its process on a problem that it refuses
             return None
         finally:
@@ -95,6 +113,6 @@ def _run_bensolve(problem: MOLP, options: dict[str, Any], folder: str, sender: C
     model.Y, model.Z = (None if rows is None else rows.T for rows in (problem.cone, problem.dual_cone))
     model.options = model.default_options | options
     sender.send(None)
-    started = time.perf_counter()
-    solution = benpy.solve(model)
-    sender.send((time.perf_counter() - started, int(sum(solution.Primal.vertex_type))))
+    for timing in repeated(lambda: int(sum(benpy.solve(model).Primal.vertex_type))):
+        sender.send(timing)
+    sender.send(None)

@@ -16,7 +16,7 @@ def objective_ranges(Y: np.ndarray, size: np.ndarray | None = None, flat: np.nda
     """
     if not len(Y):
         return np.full(Y.shape[1], flat, dtype=float)
-    span = np.ptp(Y, axis=0)
+    span = np.ptp(np.asfortranarray(Y), axis=0)  # many times quicker than down the columns of short rows
     return np.where(span > ROUNDING_RANGE * (abs(Y).max(axis=0) if size is None else size), span, flat)
 
 

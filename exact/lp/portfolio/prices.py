@@ -9,6 +9,7 @@ from exact.lp.barrier.method import step_work
 from exact.lp.guest import has_hipo
 from exact.lp.portfolio.jobs import WAYS_TO_A_BASIS, Solved, Way
 from exact.lp.portfolio.lane import Model
+from exact.lp.simplex.simplex_oracle import suits_dense_tableau
 
 CHEAP = 0.015  # seconds; a model whose cold simplex takes less needs no other way, nor its analysis
 _INTERIOR_STEPS, _BARRIER_STEPS, _SOLVES_A_STEP = 35, 22, 3
@@ -17,6 +18,7 @@ _PIVOTS_GUESS = 2.0  # times a cold simplex, for a distance of 1; presolve and t
 _TILTED = 1.5  # what an LP with a zero weight takes by the barrier method, against another
 _UNSETTLED = 1.3  # without crossover, about one LP in three proves too little and is solved again
 _CALL = 1e-3  # seconds around each cold LP
+_DENSE_ENTRY = 2e-10  # seconds for each entry of a dense tableau, in a pivot
 _LEAST_DISTANCE = 1e-6
 _MEMORY = 0.6  # the weight of all earlier batches against the last
 
@@ -26,7 +28,7 @@ class Prices:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.is_cheap = self._simplex_guess() < CHEAP
+        self.is_cheap = min(self._simplex_guess(), self._dense_guess()) < CHEAP
         self.measured: dict[str, tuple[float, float]] = {}  # fading sums of cost, and of LPs or distance
 
     def cold(self, ways: tuple[Way, ...] | None = None) -> tuple[Way, float]:
@@ -82,10 +84,16 @@ class Prices:
     def _simplex_guess(self) -> float:
         return _CALL + self.model.form.A.shape[0] * self.model.pivot_work
 
+    def _dense_guess(self) -> float:
+        """For our own pivots on a dense tableau, which need no HiGHS where the origin is feasible."""
+        form, (m, n) = self.model.form, self.model.form.A.shape
+        starts_feasible = not form.lower.any() and (form.row_lower <= 0).all() and (form.row_upper >= 0).all()
+        return _CALL + m * (_DENSE_ENTRY * m * n) if starts_feasible and suits_dense_tableau(form) else np.inf
+
     @cached_property
     def _guesses(self) -> dict[Way, float]:
         if self.is_cheap:
-            return {Way.SIMPLEX: self._simplex_guess()}
+            return {Way.SIMPLEX: min(self._simplex_guess(), self._dense_guess())}
         pattern, interior = self.model.analysed(), _INTERIOR_STEPS * self.model.interior_step_work
         # A matrix whose factor fills in also takes the simplex more pivots.
         density = 1.5 + min(pattern.entries / self.model.form.A.nnz / 4, 8)

@@ -208,10 +208,14 @@ class SimplexOracle:
         self.ready = bool((t.lower <= t.upper).all()) and tableau.rebuild(t)
 
 
+def suits_dense_tableau(form: StandardForm) -> bool:
+    m, n = form.A.shape
+    return bool(m * n <= min(12 * form.A.nnz + 5000, 1_000_000))
+
+
 def _empty_tableau(form: StandardForm, dense: bool | None) -> Tableau:
     (m, n), q = form.A.shape, len(form.C)
-    if dense is None:
-        dense = m * n <= min(12 * form.A.nnz + 5000, 1_000_000)
+    dense = suits_dense_tableau(form) if dense is None else dense
     system = sp.hstack([form.A, sp.eye_array(m, format="csr")], format="csr")
 
     factor, grain = empty_factor(m, system.nnz), typical_costs(form.C)

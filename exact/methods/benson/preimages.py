@@ -11,13 +11,15 @@ import numpy as np
 from exact.errors import SolverFailure
 from exact.jit.bundles import Bundle
 from exact.jit.compile import lean_kernel, lean_routine
+from exact.jit.threads import spread
 from exact.lp.refinement import refine
 from exact.standard import StandardForm
 from exact.tolerances import DROPPED, FEASIBILITY
 
 MOST_DENSE_VALUES = 3e7  # a front with more keeps its solutions compact until they are asked for
 _SAMPLE = 50  # solutions of such a front that are checked at once
-_BATCH_VALUES = 2_000_000
+_BATCH_VALUES, _LEAST_BATCH = 200_000, 16  # so that a batch of solutions stays in the cache
+_SECONDS_A_VALUE = 2e-9
 _WORK_A_POINT, _WORK_A_CHANGE = 500, 20  # the least that they take, which sizes a trail for a slice of work
 
 
@@ -114,11 +116,12 @@ class Preimages:
 
     def in_user_terms(self, numbers: np.ndarray) -> np.ndarray:
         n = self.form.problem.n_variables
-        X, batch = np.empty((len(numbers), n)), 1 + _BATCH_VALUES // n
-        order = np.argsort(numbers)
-        for first in range(0, len(numbers), batch):
-            rows = order[first : first + batch]
+        X, batch = np.empty((len(numbers), n)), max(_BATCH_VALUES // n, _LEAST_BATCH)
+
+        def fill(rows: np.ndarray) -> None:
             X[rows] = self.form.original(self.points(numbers[rows]))
+
+        spread(fill, np.split(np.argsort(numbers), range(batch, len(numbers), batch)), _SECONDS_A_VALUE * X.size)
         return X
 
     def for_front(self, numbers: np.ndarray) -> "np.ndarray | CompactSolutions":

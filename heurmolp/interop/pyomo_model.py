@@ -98,6 +98,8 @@ class _Columns:
 
     def index(self, variable: Any, label: str) -> int:
         if id(variable) not in self._numbers:
+            if variable.parent_component() is None:  # Pyomo refers to it weakly
+                raise InputError(f"{label} uses a variable of another model, which no longer exists")
             if variable.model() is not self._root:
                 raise InputError(f"{label} uses {variable.name}, a variable of another model")
             if variable.fixed and variable.value is None:

@@ -1,5 +1,6 @@
 """Models from PuLP, Pyomo, linopy and HiGHS, against the libraries themselves."""
 
+import gc
 import io
 
 import highspy
@@ -232,6 +233,14 @@ def test_pyomo_refusals(component, message):
     m.goal = pyo.Objective(expr=a)
     m.bad = component(m, a, b)
     refused(message, hm.from_pyomo, m)
+
+
+def test_a_pyomo_variable_may_outlive_its_model():
+    (m, a, _), (other, foreign, _) = small_pyomo(), small_pyomo()
+    refused(r"x\[.*another model", hm.from_pyomo, m, [a, foreign])
+    del other
+    gc.collect()
+    refused("another model, which no longer exists", hm.from_pyomo, m, [a, foreign])
 
 
 def test_pyomo_disjunctions_need_transforming():

@@ -53,6 +53,10 @@ def test_the_ranges_of_a_complete_front_count_every_point():
     assert checked_status(106010) == "complete"
 
 
+def test_a_segment_that_rounds_to_a_point_is_that_point():
+    assert checked_status(502115) == "complete"
+
+
 def main(count, first=0):
     tally = Counter()
     for seed in range(first, first + count):

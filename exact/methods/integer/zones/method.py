@@ -79,7 +79,10 @@ def integer(
     status, fields = _verdict(search, fields)
     if equivalents:
         X, fields["distances"] = _with_equivalents(form, run, X, fields["distances"])
-    return run.front(problem, form.original(X), status, **fields)
+    X = form.original(X)
+    if "segments" in fields:
+        X, fields = _without_repeats(X, fields)
+    return run.front(problem, X, status, **fields)
 
 
 def _form(problem: MOLP, tol: float | None, resolution: ArrayLike | None, equivalents: bool) -> MixedForm:
@@ -112,6 +115,14 @@ def _verdict(search: Search, fields: dict[str, Any]) -> tuple[Status, dict[str, 
     return Status.APPROXIMATE, fields | {
         "message": "Every outcome is matched to within the gap; a smaller tol gives more."
     }
+
+
+def _without_repeats(X: np.ndarray, fields: dict[str, Any]) -> tuple[np.ndarray, dict[str, Any]]:
+    """Far from the origin, both ends of a tiny segment can round to one point."""
+    is_new = np.r_[True, (X[1:] != X[:-1]).any(axis=1)]
+    segments = (np.cumsum(is_new) - 1)[np.reshape(fields["segments"], (-1, 2)).astype(int)]
+    kept = {name: fields[name][is_new] for name in ("open_ends", "distances")}
+    return X[is_new], fields | kept | {"segments": segments[segments[:, 0] < segments[:, 1]]}
 
 
 def _with_equivalents(form: MixedForm, run: Run, X: np.ndarray, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

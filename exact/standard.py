@@ -87,6 +87,13 @@ class StandardForm:
         vars(form).update(compact=form, reduced=form)
         return form
 
+    def for_workers(self) -> "StandardForm":
+        """Without the user's model and the way back to it, which LPs do not need, and which are most of the bytes."""
+        form = copy.copy(self.compact)
+        del form.problem, form.postsolve, form.origin, form.column_scale
+        vars(form).update(compact=form, reduced=form)
+        return form
+
     @property
     def objective_scale(self) -> np.ndarray:
         """The user's objectives, minimised, are these times ``C x`` plus a constant; for models without a cone."""

@@ -1,7 +1,7 @@
 """Time to a proved gap on large models, beside a loop around HiGHS in the best of its modes."""
 
 import time
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from typing import Any
 
 import numpy as np
@@ -38,13 +38,15 @@ def loop_times(problem: hm.MOLP, limit: float) -> list[tuple[float, str]]:
 
 
 def dask_times(problem: hm.MOLP) -> str:
+    """The median of three runs."""
     from distributed import LocalCluster
 
     seconds = []
     for workers in (1, 2):
         with LocalCluster(n_workers=workers, threads_per_worker=1, dashboard_address=None) as cluster:
             timed(problem, "benson", tol=0.5, scheduler=cluster.scheduler_address)  # loads the workers' kernels
-            seconds.append(timed(problem, "benson", tol=GAPS[1], scheduler=cluster.scheduler_address)[0])
+            runs = (timed(problem, "benson", tol=GAPS[1], scheduler=cluster.scheduler_address) for _ in range(3))
+            seconds.append(median(run[0] for run in runs))
     one, two = seconds
     return f"Dask on loopback, to {GAPS[1]}: one worker {one:.3g} s, two {two:.3g} s, {one / two:.2f} times as fast."
 

@@ -24,7 +24,7 @@ def _size(front: Front) -> str:
 def _shortfall(front: Front) -> str:
     cause = "" if front.status is Status.APPROXIMATE else f" ({front.status.replace('_', ' ')})"
     partial = "" if front.status is Status.COMPLETE else f", partial{cause}"
-    return partial + (f", gap ≤ {number(front.gap, 2)}" if front.gap else "")
+    return partial + (f", gap\N{NBSP}≤\N{NBSP}{number(front.gap, 2)}" if front.gap else "")
 
 
 def reference_heading(reference: Front) -> str:

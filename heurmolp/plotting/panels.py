@@ -69,7 +69,7 @@ def draw_plane(axes: Any, backdrop: Backdrop, points: np.ndarray, colour: str) -
     axes.scatter(*points.T, color=colour, zorder=3, **_marks(points, 20))
     across, up = backdrop.limits(0.05)
     axes.set(xlim=across, ylim=up, xlabel=_wrap(backdrop.names[0], 50), ylabel=_wrap(backdrop.names[1], 40))
-    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.xaxis.set_major_locator(MaxNLocator(5 if abs(across).max() < 1e6 else 3))  # long labels need the room
     for axis, ends in ((axes.xaxis, across), (axes.yaxis, up)):
         _label_for_people(axis, ends)
     axes.grid()

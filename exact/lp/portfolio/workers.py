@@ -64,13 +64,16 @@ class Remote:
                         (reports[index],) = on_threads(self.model, [jobs[index]], run)
                     elif is_lost or (report := future.result()) is None:
                         run.counts["models_sent"] += not is_lost
-                        pending[self._submit(jobs[index], run, None if is_lost else self.model)] = index
+                        pending[self._submit(jobs[index], run, None if is_lost else self._light_model())] = index
                     else:
                         reports[index] = report
         finally:
             for future in pending:
                 future.cancel()
         return reports
+
+    def _light_model(self) -> Model:
+        return Model(self.model.form.for_workers(), self.model.pattern)
 
     def _submit(self, job: Job, run: Run, model: Model | None) -> Future[Report | None]:
         try:

@@ -53,4 +53,4 @@ def test_a_large_comparison_is_limited_and_labelled(monkeypatch):
     assert text.count("not proved to be the exact front") == 1
     assert record["upper_bounds"] == ["distance", "gap_bound"] and record["reference"]["kind"] == "best points found"
     assert all(run["infeasible"] == 0 < run["gap"] for run in record["methods"]["nsga2"]["runs"])
-    assert "gap ≤" in hm.plot(result).get_suptitle()
+    assert "gap\N{NBSP}≤" in hm.plot(result).get_suptitle()

@@ -1,7 +1,8 @@
 """Time to a proved gap on large models, beside a loop around HiGHS in the best of its modes."""
 
 import time
-from statistics import geometric_mean, median
+from functools import partial
+from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
@@ -38,16 +39,14 @@ def loop_times(problem: hm.MOLP, limit: float) -> list[tuple[float, str]]:
 
 
 def dask_times(problem: hm.MOLP) -> str:
-    """The median of three runs."""
+    """Medians of five runs. The two clusters take turns, so that a slow spell of the machine falls on both."""
     from distributed import LocalCluster
 
-    seconds = []
-    for workers in (1, 2):
-        with LocalCluster(n_workers=workers, threads_per_worker=1, dashboard_address=None) as cluster:
-            timed(problem, "benson", tol=0.5, scheduler=cluster.scheduler_address)  # loads the workers' kernels
-            runs = (timed(problem, "benson", tol=GAPS[1], scheduler=cluster.scheduler_address) for _ in range(3))
-            seconds.append(median(run[0] for run in runs))
-    one, two = seconds
+    start = partial(LocalCluster, threads_per_worker=1, dashboard_address=None)
+    with start(n_workers=1) as alone, start(n_workers=2) as pair:
+        addresses = alone.scheduler_address, pair.scheduler_address
+        rounds = [[timed(problem, "benson", tol=GAPS[1], scheduler=at)[0] for at in addresses] for _ in range(6)]
+    one, two = np.median(rounds[1:], axis=0)  # the first round loads the workers' kernels
     return f"Dask on loopback, to {GAPS[1]}: one worker {one:.3g} s, two {two:.3g} s, {one / two:.2f} times as fast."
 
 

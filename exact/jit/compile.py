@@ -153,6 +153,7 @@ _compile_as_instruction(trailing_zeros, lambda builder, word, flag: builder.cttz
 _compile_as_instruction(leading_zeros, lambda builder, word, flag: builder.ctlz(word, flag))
 
 # Inside kernels: mixing an unsigned index with an int would give a float, and a signed index is tested for its sign.
-# ``signed`` also hides a literal, for whose value numba would compile the callee once more.
+# ``signed`` and ``truth`` also hide a literal, for whose value numba would compile the callee once more.
 signed = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint64)
+truth = cast(Callable[[Any], bool], np.bool_)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact.jit.compile import kernel, lean_routine
+from exact.jit.compile import kernel, lean_routine, truth
 from exact.lp.simplex.pricing import Pricing, freeze_ties, optimise, outcome_of
 from exact.lp.simplex.simplex_oracle import SLICE
 from exact.lp.simplex.tableau import DOUBT, OPTIMAL, WORK, Tableau
@@ -68,21 +68,20 @@ def settle_facets(
             close_top(graph, graph.score[index])
             continue
         span = _along(facet, frame[RANGES])
-        excess, allowance = np.inf, max(tol * span, NEW_VERTEX * max(span, 1.0))
+        allowance = max(tol * span, NEW_VERTEX * max(span, 1.0))
         for k in range(q):
             weights[k] = facet[k] / frame[UNIT, k]
-        # Optimise; beyond the facet, break ties; and if that led back to the facet, they were no true ties.
-        for phase in range(3):
-            among_ties = phase == 1
-            if (excess > allowance) == (phase < 2):
-                if among_ties:
-                    freeze_ties(t, pricing, weights)
-                outcome = optimise(t, pricing, frame[TIE_WEIGHTS] if among_ties else weights, work + SLICE, among_ties)
-                if outcome != OPTIMAL:
-                    return solved, outcome
+        outcome = optimise(t, pricing, weights, work + SLICE, truth(False))
+        excess = _excess(t, facet, frame, point)
+        if outcome == OPTIMAL and excess > allowance:
+            freeze_ties(t, pricing, weights)
+            outcome = optimise(t, pricing, frame[TIE_WEIGHTS], work + SLICE, truth(True))
+            excess = _excess(t, facet, frame, point)
+            if outcome == OPTIMAL and excess <= allowance:  # back at the facet, so they were no true ties
+                outcome = optimise(t, pricing, weights, work + SLICE, truth(False))
                 excess = _excess(t, facet, frame, point)
-            elif among_ties:
-                break
+        if outcome != OPTIMAL:
+            return solved, outcome
         if excess <= allowance:
             close_top(graph, max(excess, 0.0))
         elif excess < np.inf and cut(graph, point, index, ON_PLANE):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact.jit.compile import lean_kernel, lean_routine
+from exact.jit.compile import lean_kernel, lean_routine, truth
 from exact.jit.threads import spread
 from exact.lp.portfolio.dispatch import Portfolio
 from exact.lp.portfolio.jobs import Start
@@ -126,14 +126,12 @@ def _follow_edges(
             return False
         y, weights = rows[trail.count[0]][:2], rows[trail.count[0]][2:]
         weights[objective], weights[1 - objective] = share, 1 - share
-        outcome = OPTIMAL
-        for phase in range(2):
-            among_ties = phase == 1
-            outcome = optimise(t, pricing, towards if among_ties else weights, work + 10 * SLICE, among_ties)
-            if outcome != OPTIMAL and not (among_ties and outcome in (UNBOUNDED, PAUSED)):
-                return False
-            if not among_ties:
-                freeze_ties(t, pricing, weights)
+        if optimise(t, pricing, weights, work + 10 * SLICE, truth(False)) != OPTIMAL:
+            return False
+        freeze_ties(t, pricing, weights)
+        outcome = optimise(t, pricing, towards, work + 10 * SLICE, truth(True))
+        if outcome not in (OPTIMAL, UNBOUNDED, PAUSED):
+            return False
         outcome_of(t, y)
         record(trail, t.x)
         if outcome != OPTIMAL or t.tally[PIVOTS] == pivots or share == 1:

@@ -84,15 +84,18 @@ class StandardForm:
         form.C, form.row_scale = np.ascontiguousarray(form.C), self.row_scale[reducer.rows]
         form.row_units = self.row_units[reducer.rows]
         form.shift = self.user_outcomes(reducer.constant)
-        vars(form).update(compact=form, reduced=form)
-        return form
+        return form._as_final()
+
+    def _as_final(self) -> "StandardForm":
+        """Marked as its own compact and reduced form, so that no reduction runs twice."""
+        vars(self).update(compact=self, reduced=self)
+        return self
 
     def for_workers(self) -> "StandardForm":
         """Without the user's model and the way back to it, which LPs do not need, and which are most of the bytes."""
         form = copy.copy(self.compact)
         del form.problem, form.postsolve, form.origin, form.column_scale
-        vars(form).update(compact=form, reduced=form)
-        return form
+        return form._as_final()
 
     @property
     def objective_scale(self) -> np.ndarray:

@@ -80,15 +80,21 @@ class OutcomeLP:
     def _solve(self, goal: OutcomeGoal, are_attained: bool) -> Verdict:
         goal = goal._replace(levels=goal.levels - self.rows @ self.payoff.offset)
         self._is_by_highs = False
-        if self.payoff.pivots_outrun_highs:
-            with suppress(SolverFailure):
-                return self._by_columns(goal, are_attained)
+        if not self.payoff.pivots_outrun_highs:
+            return Verdict.OPTIMAL if self._solved_by_highs(goal) else self._by_columns(goal, are_attained)
+        try:
+            return self._by_columns(goal, are_attained)
+        except SolverFailure:
+            if self._solved_by_highs(goal):
+                return Verdict.OPTIMAL
+            raise
+
+    def _solved_by_highs(self, goal: OutcomeGoal) -> bool:
         with suppress(SolverFailure):
             self._is_by_highs = self._by_highs(goal)
         if self._is_by_highs:
             self.x = self.payoff.restored(self._lp.x[: self._t])
-            return Verdict.OPTIMAL
-        return self._by_columns(goal, are_attained)
+        return self._is_by_highs
 
     def _by_highs(self, goal: OutcomeGoal) -> bool:
         """Whether HiGHS found an optimum that is proved."""

@@ -111,23 +111,24 @@ class MixingLP {
     if (paid >= 0) reduced[paid] += 1;
     const [net, constant] = [this.prices.map((price, k) => weights[k] - price), -duals[rows.length]];
     const bar = -Math.max(REDUCED_COST, ROUNDING * Math.max(...duals.map(Math.abs)));
-    const scan = (list, from, to, least) => this.scan(list, from, to, least, net, constant);
+    const scan = (list, from, least) => this.scan(list, from, least, net, constant, isBland);
     if (!isBland) {
-      const other = scan(null, count, reduced.length, bar).at(-1);
-      const chosen = scan(recent, 0, recent.length, other === undefined ? bar : reduced[other]).at(-1) ?? other;
-      if (chosen !== undefined) return chosen;
+      const other = scan(null, count, bar);
+      const known = scan(recent, 0, other < 0 ? bar : reduced[other]);
+      if (known >= 0) return known;
+      if (other >= 0) return other;
     }
-    const chosen = scan(null, 0, reduced.length, bar).at(isBland ? 0 : -1) ?? -1;
+    const chosen = scan(null, 0, bar);
     if (chosen >= 0 && chosen < count && recent.push(chosen) > MOST_RECENT) recent.shift();
     return chosen;
   }
 
-  // Price some columns, and return each that is cheaper than `least` and than all before it.
-  scan(list, from, to, least, net, constant) {
+  // Price the listed columns, or all. Returns the cheapest below `least`, or the first if `takesFirst`, or -1.
+  scan(list, from, least, net, constant, takesFirst) {
     const { basis, reduced, isBarred } = this;
     const { count, Z, q } = this.front;
-    const found = [];
-    for (let place = from; place < to; place++) {
+    let found = -1;
+    for (let place = from, end = list ? list.length : reduced.length; place < end; place++) {
       const j = list ? list[place] : place;
       if (isBarred[j]) continue;
       if (j < count) {
@@ -136,7 +137,8 @@ class MixingLP {
         reduced[j] = sum;
       }
       if (reduced[j] < least && !basis.includes(j)) {
-        found.push(j);
+        if (takesFirst) return j;
+        found = j;
         least = reduced[j];
       }
     }

@@ -181,7 +181,7 @@ def test_three_objectives_rotate_and_a_point_behind_the_surface_can_be_clicked(b
         labels = page.evaluate("front._fullLayout.scene._scene.glplot.axes.labels")
         assert [label.replace("\u2060", "") for label in labels] == [f"{name} (max)" for name in NAMES[:3]]
         assert "<b>" not in labels[1]
-        x, y = before = page.evaluate(PROJECT, [2.5, 0.5, 0.5])
+        x, y = page.evaluate(PROJECT, [2.5, 0.5, 0.5])
         for _ in range(5):  # on a busy machine, a scene that is still being drawn misses the drag
             page.mouse.move(x, y - 100)
             page.mouse.down()
@@ -191,7 +191,7 @@ def test_three_objectives_rotate_and_a_point_behind_the_surface_can_be_clicked(b
             if abs(page.evaluate(PROJECT, [2.5, 0.5, 0.5])[0] - x) > 5:
                 break
         page.wait_for_function(f"Math.abs(({PROJECT})([2.5, 0.5, 0.5])[0] - {x}) > 5")
-        rotated = before
+        rotated = [x, y]
         while (now := page.evaluate(PROJECT, [2.5, 0.5, 0.5])) != pytest.approx(rotated, abs=0.1):
             rotated = now  # the camera eases to a stop
             page.evaluate("async () => { for (let k = 0; k < 5; k++) await new Promise(requestAnimationFrame); }")

@@ -54,9 +54,9 @@ class OutcomeLP:
         """Levels that some point is known to attain are eased if rounding calls for it, and are never infeasible."""
         return self._solve(OutcomeGoal(cost, self.rows, levels, 0 * self.slopes, 0.0), are_attained)
 
-    def minimax(self, cost: np.ndarray, levels: np.ndarray) -> Verdict:
-        """Minimise ``cost @ y + t`` with ``rows @ y <= levels + t * slopes``."""
-        return self._solve(OutcomeGoal(cost, self.rows, levels, self.slopes, -np.inf), True)
+    def minimax(self, cost: np.ndarray, levels: np.ndarray, least: float = -np.inf) -> Verdict:
+        """Minimise ``cost @ y + t`` with ``rows @ y <= levels + t * slopes`` and ``t >= least``."""
+        return self._solve(OutcomeGoal(cost, self.rows, levels, self.slopes, least), True)
 
     def efficient(self, x: np.ndarray) -> np.ndarray:
         """An efficient point that is no worse than the feasible ``x`` (Benson, 1978). The rows must be the default."""
@@ -125,9 +125,9 @@ class OutcomeLP:
         columns, frame = self._columns, self._columns.frame
         spans = goal.rows @ frame.unit
         rows, levels = goal.rows * frame.unit / spans[:, None], (goal.levels - goal.rows @ frame.origin) / spans
-        cost, slopes = goal.cost * frame.unit, goal.slopes / spans
+        cost, slopes, least = goal.cost * frame.unit, goal.slopes / spans, goal.least
         if slopes.any():
-            cost, slopes = cost * slopes.max(), slopes / slopes.max()
+            cost, least, slopes = cost * slopes.max(), least * slopes.max(), slopes / slopes.max()
         else:
             cost = cost / cost.max()
             nearest = columns.minimize(OutcomeGoal(0 * cost, rows, levels, np.ones(len(rows)), 0.0))
@@ -136,7 +136,7 @@ class OutcomeLP:
             if not are_attained and (reached - levels).max() > PROVED_OPTIMUM:
                 return Verdict.INFEASIBLE
             levels = np.maximum(levels, reached)
-        if (best := columns.minimize(OutcomeGoal(cost, rows, levels, slopes, goal.least))) is None:
+        if (best := columns.minimize(OutcomeGoal(cost, rows, levels, slopes, least))) is None:
             return Verdict.UNBOUNDED
         if best.shortfall > PROVED_OPTIMUM:
             raise SolverFailure("Rounding in the LPs prevents a proof that the point is efficient.")

@@ -186,7 +186,9 @@ def _can_start_from(origin: np.ndarray, goal: np.ndarray, payoff: Payoff) -> boo
         return False
     if (np.vstack([payoff.Y, payoff.Y.mean(axis=0)]) < bar).all(axis=1).any():
         return True
-    return bool((payoff.form.C @ minimax(payoff, origin, 1 / payoff.unit) < bar).all())
+    lp = OutcomeLP(payoff, slopes=payoff.unit)
+    lp.minimax(0 * origin, origin, least=-_MARGIN)  # any point that is clearly better will do, and is found sooner
+    return bool((payoff.form.C @ lp.x < bar).all())
 
 
 def _shift_note(form: StandardForm, origin: np.ndarray) -> str:

@@ -4,6 +4,7 @@ from scipy.optimize import linprog
 
 import heurmolp as hm
 from exact.methods.preferred.ball.centers import best_step
+from exact.methods.preferred.payoff import Payoff
 from tests import brute, vector_problems
 
 both_centers = pytest.mark.parametrize("centers", ["exact", "approximate"])
@@ -82,6 +83,17 @@ def test_costs_shift_the_origin_and_say_so():
     p = hm.MOLP(np.eye(2), A_ub=[[-1, -1]], b_ub=[-10])
     front = hm.solve(p, "ball-center", target=[3, 7])
     assert "shifted" in front.message and front.F[0] == pytest.approx([3, 7], abs=1e-5)
+
+
+@pytest.mark.parametrize("by_columns", [False, True])
+@pytest.mark.parametrize("unit", [1e-4, 1, 1e6])
+@pytest.mark.parametrize(("debt", "is_shifted"), [(8, False), (8.999, False), (9, True), (9.5, True)])
+def test_the_origin_stays_if_any_point_beats_it_in_all_objectives(monkeypatch, by_columns, unit, debt, is_shifted):
+    monkeypatch.setattr(Payoff, "pivots_outrun_highs", by_columns)
+    p = hm.MOLP(np.diag([unit, 1]), [[1, 1]], [10], sense="max", offset=[-debt * unit, -1])
+    front = hm.solve(p, "ball-center")
+    assert ("shifted" in front.message) == is_shifted
+    assert front.status == "complete" and front.X.sum() == pytest.approx(10)
 
 
 def test_a_thin_set_takes_few_rounds():

@@ -2,46 +2,15 @@
 
 import numpy as np
 
-from exact.errors import SolverFailure
-from exact.lp.highs import HighsLP, Verdict
-from exact.tolerances import LP_PRIMAL
 
-
-def nearest_mix(offsets: np.ndarray, norm: float = 2, *, excess_only: bool = False) -> np.ndarray:
-    """Convex weights of the rows of ``offsets`` whose mix has the least norm.
-
-    With ``excess_only``, the 2-norm counts only positive entries. Ties in the infinity norm go to the least sum,
-    so that no other mix as near dominates the one returned.
-    """
-    scaled = offsets / (abs(offsets).max() or 1)
-    return _by_least_squares(scaled, excess_only) if norm == 2 else _by_lp(scaled, norm)
-
-
-def _by_least_squares(offsets: np.ndarray, excess_only: bool) -> np.ndarray:
+def nearest_mix(offsets: np.ndarray, *, excess_only: bool = False) -> np.ndarray:
+    """Convex weights of the rows of ``offsets`` whose mix is shortest. ``excess_only`` counts only positive entries."""
     from scipy.optimize import nnls
 
     # Asking only softly for weights that sum to 1 changes their length, but not their proportions.
     count, q = offsets.shape
-    columns = np.r_[offsets.T, np.ones((1, count))]
+    columns = np.r_[offsets.T / (abs(offsets).max() or 1), np.ones((1, count))]
     if excess_only:
         columns = np.c_[columns, np.eye(q + 1, q)]
     weights = nnls(columns, np.r_[np.zeros(q), 1], maxiter=100 * (count + q))[0][:count]
-    return weights / weights.sum()
-
-
-def _by_lp(offsets: np.ndarray, norm: float) -> np.ndarray:
-    count, q = offsets.shape
-    limits = np.eye(q) if norm == 1 else np.ones((q, 1))
-    extra = limits.shape[1]
-    A = np.block([[offsets.T, -limits], [-offsets.T, -limits], [np.ones(count), np.zeros(extra)]])
-    lp = HighsLP(A, np.r_[np.full(2 * q, -np.inf), 1], np.r_[np.zeros(2 * q), 1], 0, np.inf)
-    lp.set_cost(np.r_[np.zeros(count), np.ones(extra)])
-    if lp.solve() is not Verdict.OPTIMAL:
-        raise SolverFailure("HiGHS could not find the nearest point of a face.")
-    weights = lp.x[:count]
-    if norm != 1:
-        lp.set_bounds(count, 0, lp.value + LP_PRIMAL / 1000)
-        lp.set_cost(np.r_[offsets.sum(axis=1), 0])
-        if lp.solve() is Verdict.OPTIMAL:
-            weights = lp.x[:count]
     return weights / weights.sum()

@@ -1,5 +1,6 @@
 """A front with facets, seen as the continuous surface that it is."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -94,9 +95,16 @@ class Surface:
         return excesses
 
     def nearest(
-        self, target: np.ndarray, norm: float = 2, stretch: np.ndarray | float = 1.0
+        self,
+        target: np.ndarray,
+        norm: float = 2,
+        stretch: np.ndarray | float = 1.0,
+        best_mix: Callable[[np.ndarray], np.ndarray] = nearest_mix,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The efficient point that minimises ``|stretch * (z - target)|``, as vertex numbers and their weights."""
+        """The efficient point that minimises ``|stretch * (z - target)|``, as vertex numbers and their weights.
+
+        ``best_mix`` answers that question for one face, in the same ``norm``.
+        """
         members, starts, lows, highs = self._boxes
         offsets = (self.vertices - target) * stretch
         lengths = np.linalg.norm(offsets, norm, axis=1)
@@ -117,7 +125,7 @@ class Surface:
             if bounds[index] >= least:
                 break
             corners = members[starts[index] : starts[index + 1]]
-            mix = nearest_mix(offsets[corners], norm)
+            mix = best_mix(offsets[corners])
             length = np.linalg.norm(mix @ offsets[corners], norm)
             if length < least:
                 face, weights, least = corners, mix, length

@@ -1,6 +1,7 @@
 """The most preferred point: the nondominated point nearest to the ideal point (Nyiam 2018, section 4.4)."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from heurmolp.metrics.indicators import as_norm
 from heurmolp.metrics.projection import nearest_mix
 from heurmolp.metrics.surface import Surface, efficient_rays
 from heurmolp.scoring.coercion import as_front
+from heurmolp.scoring.linear_norms import nearest_mix_by_lp
 
 _THIRDS = 90  # steps of a ternary search that leave only rounding
 
@@ -83,10 +85,11 @@ def _on_surface(
         raise InputError('over="front" needs a bounded front; use over="vertices"')
     ranges, origin = front_ranges(front), (front.F * front.signs).min(axis=0)
     surface = Surface(front, origin, ranges)
+    best_mix = nearest_mix if norm == 2 else partial(nearest_mix_by_lp, norm=norm)
     if (offsets < 0).any():
         # From an attainable target the nearest outcome may be dominated, so the efficient faces are searched.
-        return surface.nearest((target * front.signs - origin) / ranges, norm, ranges / scale)
-    weights = nearest_mix(offsets, norm)
+        return surface.nearest((target * front.signs - origin) / ranges, norm, ranges / scale, best_mix)
+    weights = best_mix(offsets)
     return np.flatnonzero(weights), weights[weights > 0]
 
 

@@ -20,7 +20,7 @@ from heurmolp.heuristics.guided.continuous import ContinuousGuide
 from heurmolp.methods import METHODS
 from heurmolp.metrics.standing import NO_FRONT, is_exact, kind_of
 from heurmolp.plotting.convergence import label_plainly
-from heurmolp.plotting.shapes import ratio_curve
+from heurmolp.plotting.geometry import ratio_curve
 from heurmolp.scoring.scores import Reference
 from heurmolp.terminal import number
 

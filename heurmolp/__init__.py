@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from exact.diagnosis.search import diagnose as diagnose
+    from exact.diagnosis.stages import diagnose as diagnose
     from exact.errors import InputError as InputError
     from exact.front import Front as Front
     from exact.front import Status as Status
@@ -64,7 +64,7 @@ _HOMES = {
     "Status": "exact.front",
     "compare": "heurmolp.comparison.contest",
     "deap_toolbox": "heurmolp.interop.deap_tools",
-    "diagnose": "exact.diagnosis.search",
+    "diagnose": "exact.diagnosis.stages",
     "efficient_faces": "heurmolp.efficiency",
     "example": "heurmolp.examples",
     "explore": "heurmolp.explorer.page",

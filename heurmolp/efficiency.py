@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from exact import checks
 from exact.errors import InputError
 from exact.front import Status
-from exact.methods.efficient_set.dominance import Efficiency, efficiency
+from exact.methods.efficient_set.efficiency_lp import Efficiency, efficiency
 from exact.model import MOLP, has_cone, require_continuous
 from exact.run import Progress, Run
 from exact.tolerances import FEASIBILITY

@@ -47,8 +47,8 @@ def _efficient_sets() -> None:
 
 
 def _interior_and_first_order_steps() -> None:
-    from exact.lp.barrier.method import Barrier
     from exact.lp.barrier.pattern import analyse
+    from exact.lp.barrier.predictor_corrector import Barrier
     from exact.run import Run
     from exact.standard import StandardForm
     from heurmolp.heuristics.guided.first_order_move import FirstOrderMove

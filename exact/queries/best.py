@@ -8,8 +8,8 @@ import numpy as np
 from exact import checks
 from exact.display.numbers import limit, listed, number
 from exact.errors import InputError
+from exact.queries.mixture_simplex import minimize_in_turn
 from exact.queries.offers import Blend, Mixtures, Pieces
-from exact.queries.simplex import minimize_in_turn
 from exact.tolerances import LEAST_UNIT, LIMIT_MET, NEW_VERTEX, ROUNDING_RANGE, TIED, WHOLE_GAP
 
 UNSURE_OF_MIXING = "Points are not mixed, since this front does not say that its model is continuous."

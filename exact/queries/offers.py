@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact.queries.simplex import OptimumInTurn, minimize_in_turn
+from exact.queries.mixture_simplex import OptimumInTurn, minimize_in_turn
 from exact.tolerances import FEASIBILITY, LIMIT_MET, NUDGE, ROUNDING_RANGE, TIED
 
 _IDLE = 2.0  # a limit beyond every outcome; a larger one would only add rounding

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 import heurmolp as hm
 from exact.front import Status
 from heurmolp.cli import arguments
-from heurmolp.cli.points import load_points
+from heurmolp.cli.point_files import load_points
 from heurmolp.cli.streams import Exit, show, show_json, tell
 from heurmolp.comparison.contest import DEFAULT_METHODS, DEFAULT_SEEDS
 from heurmolp.comparison.report import check_report

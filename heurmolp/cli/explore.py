@@ -13,7 +13,7 @@ from exact.files.text import as_path, stem_and_extension
 from exact.front import Front, changed
 from exact.model import MOLP
 from heurmolp.cli import arguments, solve
-from heurmolp.cli.points import load_points
+from heurmolp.cli.point_files import load_points
 from heurmolp.cli.streams import Exit, show, tell
 from heurmolp.metrics.inputs import feasible_rows
 

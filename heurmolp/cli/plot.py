@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import heurmolp as hm
 from heurmolp.cli import arguments
-from heurmolp.cli.points import load_points
+from heurmolp.cli.point_files import load_points
 from heurmolp.cli.streams import Exit, tell
 from heurmolp.plotting import KINDS, check_picture_path
 

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from heurmolp.cli import arguments
-from heurmolp.cli.points import load_points
+from heurmolp.cli.point_files import load_points
 from heurmolp.cli.streams import Exit, show, show_json, tell
 from heurmolp.comparison.references import REFERENCE_SECONDS, reference_for
 from heurmolp.metrics.inputs import checked_problem, feasible_rows

@@ -15,7 +15,7 @@ from exact.files.front_files import check_front_path, to_record
 from exact.front import Front, Status
 from exact.model import MOLP
 from heurmolp.cli import arguments
-from heurmolp.cli.points import load_start
+from heurmolp.cli.point_files import load_start
 from heurmolp.cli.streams import Exit, show, show_json, tell
 from heurmolp.methods import METHODS
 from heurmolp.metrics.surface import efficient_rays

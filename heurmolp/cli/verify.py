@@ -7,7 +7,7 @@ import heurmolp as hm
 from exact.files.sol_files import is_sol
 from exact.front import Status
 from heurmolp.cli import arguments
-from heurmolp.cli.points import load_points
+from heurmolp.cli.point_files import load_points
 from heurmolp.cli.streams import Exit, show, show_json
 from heurmolp.io.bensolve import read_image
 from heurmolp.scoring.coercion import as_front

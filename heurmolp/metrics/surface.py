@@ -9,7 +9,7 @@ from exact.errors import InputError
 from exact.front import Front
 from exact.tolerances import FEASIBILITY, LP_DUAL, NEW_VERTEX
 from heurmolp.metrics.faces import Face, batches, efficient_faces, incidence
-from heurmolp.metrics.projection import nearest_mix
+from heurmolp.metrics.nearest import nearest_mix
 
 _ON_FACET = 10 * NEW_VERTEX  # vertices and facets come from different LPs, each with its own error
 _ROUNDING = 100 * np.finfo(float).eps

@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from exact.front import Front
-from heurmolp.plotting.shapes import convergence_of
+from heurmolp.plotting.geometry import convergence_of
 from heurmolp.scoring.scores import Reference
 
 

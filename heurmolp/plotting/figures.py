@@ -20,8 +20,8 @@ from heurmolp.comparison.references import pooled
 from heurmolp.metrics.standing import is_exact
 from heurmolp.plotting import panels, paths
 from heurmolp.plotting.convergence import draw_convergence
+from heurmolp.plotting.geometry import marked_points
 from heurmolp.plotting.labels import COLOURS, MORE_COLOURS, reference_heading, run_heading
-from heurmolp.plotting.shapes import marked_points
 from heurmolp.scoring.coercion import as_front
 from heurmolp.scoring.scores import Reference
 from heurmolp.terminal import counted

@@ -14,8 +14,8 @@ from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 from exact.front import Front
 from exact.outcomes.ranges import visible_ranges
 from exact.tolerances import LEAST_AXIS
+from heurmolp.plotting.geometry import faces_of, marked_points, outline
 from heurmolp.plotting.labels import EXACT_COLOUR
-from heurmolp.plotting.shapes import faces_of, marked_points, outline
 from heurmolp.terminal import number
 
 SURFACE_SHADES = LinearSegmentedColormap.from_list("surface", ["#8fa1b8", "#eef2f7"])

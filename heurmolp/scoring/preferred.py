@@ -14,7 +14,7 @@ from exact.tolerances import FEASIBILITY
 from heurmolp.metrics.dominance import nondominated
 from heurmolp.metrics.extremes import best_values, front_ranges
 from heurmolp.metrics.indicators import as_norm
-from heurmolp.metrics.projection import nearest_mix
+from heurmolp.metrics.nearest import nearest_mix
 from heurmolp.metrics.surface import Surface, efficient_rays
 from heurmolp.scoring.coercion import as_front
 from heurmolp.scoring.linear_norms import nearest_mix_by_lp

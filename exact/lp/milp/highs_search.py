@@ -16,7 +16,7 @@ from exact.lp.highs import CLOCK_MARGIN, Verdict, stop_if_interrupted
 from exact.lp.milp.attempt import KEPT_POINTS, Attempt
 from exact.lp.milp.digits import WIDE, split_rows
 from exact.lp.milp.program import Program, rounded_inwards, typical_size
-from exact.lp.milp.relaxation import relaxed_lp, scaled_cost
+from exact.lp.milp.root_lp import relaxed_lp, scaled_cost
 from exact.run import REPORT_INTERVAL, Run, Stopped
 from exact.tolerances import LP_PRIMAL, MILP_BOUND_ERROR, MILP_PRIMAL, SMALLEST_ENTRY
 

@@ -13,7 +13,7 @@ from exact.lp.milp.compiled_search import compiled_search, fits
 from exact.lp.milp.digits import WIDE
 from exact.lp.milp.highs_search import highs_search
 from exact.lp.milp.program import EXACT_FLOATS, Program, typical_size
-from exact.lp.milp.relaxation import narrowed
+from exact.lp.milp.root_lp import narrowed
 from exact.run import Run
 from exact.tolerances import MILP_GAP, MILP_PRIMAL
 

@@ -12,11 +12,11 @@ from exact.front import Status
 from exact.jit.threads import cores
 from exact.lp.highs import Verdict
 from exact.lp.oracle import Answer, Oracle
+from exact.lp.portfolio.executors import Remote, on_threads
 from exact.lp.portfolio.jobs import Job, Query, Report, Solved, Start, Way
 from exact.lp.portfolio.lane import Model
 from exact.lp.portfolio.prices import Prices
 from exact.lp.portfolio.starts import Starts, distances, normalised
-from exact.lp.portfolio.workers import Remote, on_threads
 from exact.lp.simplex.simplex_oracle import SimplexOracle
 from exact.outcomes.weights import tour
 from exact.run import Run, Stopped

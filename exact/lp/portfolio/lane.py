@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from exact.errors import SolverFailure
-from exact.lp.barrier.method import Barrier, Optimum
 from exact.lp.barrier.pattern import Pattern, analyse
+from exact.lp.barrier.predictor_corrector import Barrier, Optimum
 from exact.lp.highs import Verdict
 from exact.lp.oracle import Answer, DualProof, tilted
 from exact.lp.portfolio.jobs import Job, Query, Report, Solved, Start, Way

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from exact.lp.barrier.method import step_work
+from exact.lp.barrier.predictor_corrector import step_work
 from exact.lp.guest import has_hipo
 from exact.lp.portfolio.jobs import WAYS_TO_A_BASIS, Solved, Way
 from exact.lp.portfolio.lane import Model

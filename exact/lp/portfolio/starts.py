@@ -3,7 +3,7 @@
 import numpy as np
 
 from exact.jit.bundles import entries_in
-from exact.lp.barrier.method import mixture
+from exact.lp.barrier.predictor_corrector import mixture
 from exact.lp.portfolio.jobs import Start
 from exact.tolerances import NEW_VERTEX, START_DISTANCE, START_OPPOSITION
 

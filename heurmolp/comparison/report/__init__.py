@@ -17,7 +17,7 @@ def check_report(path: FilePath) -> None:
 
 def write_report(comparison: Runs, path: FilePath) -> None:
     check_report(path)
-    from heurmolp.comparison.report.page import page
+    from heurmolp.comparison.report.report_html import page
 
     write_page(path, page(comparison, _plotly_script().read_text(encoding="utf-8")))
 

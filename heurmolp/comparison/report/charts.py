@@ -8,7 +8,7 @@ import numpy as np
 from exact.front import Front
 from exact.outcomes.ranges import visible_ranges
 from heurmolp.comparison.runs import Runs
-from heurmolp.plotting import labels, shapes
+from heurmolp.plotting import geometry, labels
 from heurmolp.scoring.scores import Reference
 
 MOST_POINTS = 2000  # of each front
@@ -103,8 +103,8 @@ def _surface(front: Front) -> dict[str, Any] | None:
     corners: dict[tuple[float, ...], int] = {}
     triangles, edges, segments = [], set(), []
     ranges = visible_ranges(front.F)
-    for face in shapes.faces_of(front):
-        order, normal = shapes.outline(face / ranges)
+    for face in geometry.faces_of(front):
+        order, normal = geometry.outline(face / ranges)
         ring = [corners.setdefault(tuple(_rounded(corner)), len(corners)) for corner in face[order]]
         if normal is None:
             segments.append(ring)
@@ -119,7 +119,7 @@ def _surface(front: Front) -> dict[str, Any] | None:
 def _convergence(comparison: Runs, colours: dict[str, str]) -> dict[str, Any] | None:
     if not len(comparison.reference):
         return None
-    found = shapes.convergence_of(comparison.fronts, Reference(comparison.reference, comparison.problem))
+    found = geometry.convergence_of(comparison.fronts, Reference(comparison.reference, comparison.problem))
     methods = [
         {"label": name, "colour": colours[name], "runs": [[_rounded(column) for column in run.T] for run in runs]}
         for name, runs in found.curves.items()

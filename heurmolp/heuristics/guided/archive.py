@@ -7,7 +7,7 @@ import numpy as np
 from exact.outcomes.points import distinct_rows
 from exact.outcomes.ranges import objective_ranges
 from exact.outcomes.weights import even_weights, positive
-from heurmolp.heuristics.guided.bounds import KnownBounds, normalised_bounds, slacks
+from heurmolp.heuristics.guided.proved_bounds import KnownBounds, normalised_bounds, slacks
 from heurmolp.metrics.dominance import nondominated
 
 _MEMORY = 600e6  # bytes for the points' variables and constraint values

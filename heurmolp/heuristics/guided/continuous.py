@@ -14,7 +14,7 @@ from exact.run import Run
 from exact.tolerances import FEASIBILITY
 from heurmolp.heuristics.guided.choice import FIRST_ORDER, LPS, BatchPrices, MoveChoice
 from heurmolp.heuristics.guided.elite import NEAR_FRONT, EliteRule
-from heurmolp.heuristics.guided.faces import corners_to_mix
+from heurmolp.heuristics.guided.face_points import corners_to_mix
 from heurmolp.heuristics.guided.first_order_move import FirstOrderMove
 from heurmolp.heuristics.guided.guide import Goal, Guide
 from heurmolp.heuristics.guided.requests import Request

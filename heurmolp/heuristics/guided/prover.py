@@ -8,7 +8,7 @@ from exact.outcomes.certificate import certify, least_values
 from exact.outcomes.targets import next_batch
 from exact.tolerances import NEW_VERTEX
 from heurmolp.heuristics.guided.archive import Archive
-from heurmolp.heuristics.guided.bounds import normalised_bounds, slacks
+from heurmolp.heuristics.guided.proved_bounds import normalised_bounds, slacks
 
 _WORK_SHARE = 0.15  # of the search's work may go to certificates
 _MOST_TARGETS = 400

@@ -12,13 +12,13 @@ from exact.front import Status
 from exact.methods.integer.zones.covering import covering_gap
 from exact.outcomes.weights import even_weights
 from exact.run import Run, Stopped
-from heurmolp.heuristics.guided.bounds import normalised_bounds
 from heurmolp.heuristics.guided.elite import EliteRule
 from heurmolp.heuristics.guided.guide import Goal, Guide
+from heurmolp.heuristics.guided.proved_bounds import normalised_bounds
 from heurmolp.heuristics.guided.prover import Prover
 from heurmolp.heuristics.guided.requests import Request
+from heurmolp.heuristics.integer.best_points import extremes
 from heurmolp.heuristics.integer.breeding import Brood
-from heurmolp.heuristics.integer.extremes import extremes
 from heurmolp.heuristics.integer.local_search import LocalSearch
 from heurmolp.interop.pymoo_problem import MOLPProblem
 from heurmolp.metrics.dominance import nondominated

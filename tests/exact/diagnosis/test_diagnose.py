@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import heurmolp as hm
-from exact.diagnosis import search
+from exact.diagnosis import stages
 
 
 def is_feasible(p, rows, bounds, whole=False):
@@ -56,7 +56,7 @@ def crowded(seed):
 @pytest.mark.parametrize("most_filtered", [0, 300])
 @pytest.mark.parametrize("seed", range(30))
 def test_a_conflict_is_irreducible_and_the_change_mends_it(seed, most_filtered, monkeypatch):
-    monkeypatch.setattr(search, "MOST_FILTERED", most_filtered)  # with 0, small models go the way of large ones
+    monkeypatch.setattr(stages, "MOST_FILTERED", most_filtered)  # with 0, small models go the way of large ones
     p = crowded(seed)
     found = hm.diagnose(p)
     assert found.verdict == ("feasible" if is_feasible(p, *all_sides(p)) else "infeasible")

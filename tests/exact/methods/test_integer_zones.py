@@ -11,7 +11,7 @@ from scipy.optimize import LinearConstraint, milp
 import heurmolp as hm
 from exact.errors import SolverFailure
 from exact.lp.milp import compiled_search, solver
-from exact.methods.integer.zones import probes
+from exact.methods.integer.zones import probe_milps
 from exact.methods.integer.zones.covering import covering_gap
 from tests.integer_problems import as_rows
 from tests.mixed_problems import along_edges, choice_of, dense_mixed_problem, shortfalls, slices, small_mixed_problem
@@ -71,7 +71,7 @@ def test_milps_that_are_cut_short_lose_nothing(monkeypatch):
     p = hm.generate("knapsack", 2, columns=25, seed=1)
     expected = hm.solve(p)
     monkeypatch.setattr(compiled_search, "_DENSE_ENTRIES", 0)
-    monkeypatch.setattr(probes, "_FIRST_NODES", 1)
+    monkeypatch.setattr(probe_milps, "_FIRST_NODES", 1)
     front = hm.solve(p)
     assert front.status == "complete" and as_rows(front.F) == as_rows(expected.F)
 

@@ -13,7 +13,7 @@ import pytest
 
 import heurmolp as hm
 from heurmolp.cli import main
-from heurmolp.cli.points import load_points, load_start
+from heurmolp.cli.point_files import load_points, load_start
 from heurmolp.io import read_points
 from tests.heurmolp.io.test_lp_files import LP
 from tests.heurmolp.io.test_model_files import MPS, VLP, assert_same

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 import heurmolp as hm
 from heurmolp.metrics import METRICS, faces, sampling, volume
-from heurmolp.metrics.projection import nearest_mix
+from heurmolp.metrics.nearest import nearest_mix
 from heurmolp.scoring.scores import Reference
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from exact.lp.milp.mixed_form import MixedForm
 from exact.lp.milp.solver import SEARCHED_COST, HighsMILP
-from exact.methods.integer.zones.probes import Probe
-from exact.methods.integer.zones.table import RETREAT, SERIAL, UNFINISHED, VISITS, Zones
+from exact.methods.integer.zones.probe_milps import Probe
+from exact.methods.integer.zones.zone_table import RETREAT, SERIAL, UNFINISHED, VISITS, Zones
 
 _WEIGHT_STEPS = 8  # whole weights are this fine
 _OPEN_WEIGHT = 0.02  # for an objective that a zone does not limit, relative to one over its range

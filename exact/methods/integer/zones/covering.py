@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from exact.methods.integer.zones.points import split
-from exact.methods.integer.zones.table import Zones
+from exact.methods.integer.zones.point_front import split
+from exact.methods.integer.zones.zone_table import Zones
 
 _MOST_ZONES = 50_000  # their number grows steeply with the objectives; leaving points out only widens the gap
 

@@ -12,7 +12,7 @@ from exact.front import Front, Status
 from exact.lp.milp.mixed_form import MixedForm
 from exact.methods.integer.equivalents import equivalent_solutions, wants_equivalents
 from exact.methods.integer.integer_form import WITHIN_RESOLUTION, IntegerForm
-from exact.methods.integer.zones.checkpoint import ZoneCheckpoint
+from exact.methods.integer.zones.saved_search import ZoneCheckpoint
 from exact.methods.integer.zones.search import Search
 from exact.methods.integer.zones.segments import SegmentArchive
 from exact.model import MOLP

@@ -12,10 +12,10 @@ from exact.lp.milp.compiled_search import fits
 from exact.lp.milp.mixed_form import MixedForm
 from exact.methods.integer.milp_oracle import unbounded_status
 from exact.methods.integer.zones.aims import Aimer
-from exact.methods.integer.zones.points import PointArchive
-from exact.methods.integer.zones.probes import WINDOW, Probe, Prober
+from exact.methods.integer.zones.point_front import PointArchive
+from exact.methods.integer.zones.probe_milps import WINDOW, Probe, Prober
 from exact.methods.integer.zones.segments import SegmentArchive
-from exact.methods.integer.zones.table import RETREAT, Zones
+from exact.methods.integer.zones.zone_table import RETREAT, Zones
 from exact.run import Run
 
 _MEMORY = 0.1  # the weight of the last probe in the share of empty ones

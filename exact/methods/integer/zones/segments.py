@@ -11,8 +11,8 @@ import numpy as np
 
 from exact.lp.milp.mixed_form import MixedForm
 from exact.methods.benson.dual import benson_from
-from exact.methods.integer.zones.envelope import between, lower_chain, undominated
-from exact.methods.integer.zones.table import Zones
+from exact.methods.integer.zones.segment_envelope import between, lower_chain, undominated
+from exact.methods.integer.zones.zone_table import Zones
 from exact.model import MOLP
 from exact.run import REPEATABLE, Run
 from exact.standard import StandardForm

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from exact.errors import SolverFailure
 from exact.methods.preferred.implied_equalities import implied_equalities
-from exact.methods.preferred.interior.region import SlackForm, scaling_at, size_of
+from exact.methods.preferred.interior.affine_region import SlackForm, scaling_at, size_of
 from exact.run import Run
 from exact.standard import StandardForm
 from exact.tolerances import IMPLIED_SLACK, JAMMED_SLACK, SUM_ROUNDING, WALK_FEASIBILITY

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from exact.errors import SolverFailure
-from exact.methods.preferred.interior.region import SlackForm, scaling_at
+from exact.methods.preferred.interior.affine_region import SlackForm, scaling_at
 from exact.run import Run
 from exact.tolerances import FLAT_PROJECTION, OPPOSED
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from exact.errors import SolverFailure
+from exact.methods.preferred.interior.affine_region import SlackForm, size_of
 from exact.methods.preferred.interior.directions import STEP_FACTOR, Steering, Steps
-from exact.methods.preferred.interior.region import SlackForm, size_of
 from exact.run import Run
 from exact.tolerances import WALK_FEASIBILITY, WALK_PROGRESS
 

@@ -7,8 +7,8 @@ from scipy.optimize import linprog
 
 import heurmolp as hm
 from exact.lp.barrier import pattern
+from exact.methods.preferred.interior import affine_region
 from exact.methods.preferred.interior import iteration as walk
-from exact.methods.preferred.interior import region
 from exact.methods.preferred.interior.directions import Steps
 from exact.run import Run
 from exact.standard import StandardForm
@@ -46,7 +46,7 @@ def test_directions_are_those_of_the_thesis():
     random = np.random.default_rng(0)
     A, C, x = random.normal(size=(3, 7)), random.normal(size=(2, 7)), random.uniform(0.5, 2, 7)
     form = StandardForm(hm.MOLP(C, A_eq=A, b_eq=A @ x))
-    inside = region.SlackForm(form, np.r_[form.lower, form.row_lower], np.r_[form.upper, form.row_upper])
+    inside = affine_region.SlackForm(form, np.r_[form.lower, form.row_lower], np.r_[form.upper, form.row_upper])
     D2 = np.diag(x**2)
     for c, step in zip(C, form.original(Steps(inside, form.scaled(x)).single), strict=True):
         dx = -D2 @ (c - A.T @ np.linalg.solve(A @ D2 @ A.T, A @ D2 @ c))
@@ -124,10 +124,10 @@ def test_sparse_factors_agree_with_dense_ones(monkeypatch, is_full):
     random = np.random.default_rng(1)
     A = np.c_[sp.random_array((60, 80), density=0.03, rng=random).toarray(), random.uniform(1, 2, 60)]
     p = hm.MOLP(random.normal(size=(3, 81)), A, np.full(60, 2), A[:2][[0, 1, 1]], [1, 1, 1], bounds=(0, 3))
-    monkeypatch.setattr(region, "FEW_ENTRIES", np.inf)
+    monkeypatch.setattr(affine_region, "FEW_ENTRIES", np.inf)
     dense = solve(p)
-    monkeypatch.setattr(region, "FEW_ENTRIES", 0)
-    monkeypatch.setattr(region, "FEW_ROWS", 0)
+    monkeypatch.setattr(affine_region, "FEW_ENTRIES", 0)
+    monkeypatch.setattr(affine_region, "FEW_ROWS", 0)
     monkeypatch.setattr(pattern, "_MOST_PRODUCTS", 0 if is_full else np.inf)
     monkeypatch.setattr(pattern, "_LONG_COLUMN", 30)
     front = solve(p)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from heurmolp.heuristics.guided.archive import Archive
-from heurmolp.heuristics.guided.bounds import slacks
 from heurmolp.heuristics.guided.elite import ON_FRONT
+from heurmolp.heuristics.guided.proved_bounds import slacks
 
 _BOUNDS_A_FACE = 20  # that are searched for one
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from exact.jit.compile import kernel
 from exact.lp.milp.mixed_form import MixedForm
-from exact.methods.integer.zones.table import Zones
+from exact.methods.integer.zones.zone_table import Zones
 from exact.outcomes.points import by_first_objective
 
 

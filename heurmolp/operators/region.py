@@ -22,6 +22,7 @@ from heurmolp.operators.variation import along, crossed
 
 _LANDMARKS_PER_OBJECTIVE = 5
 _LEAST_WEIGHT_STEP = 0.02  # the mutation of a weight vector is log-uniform between this and 1
+_TIE_NOISE = 1e-6  # picks among the several weights for which a corner is optimal
 _LEAP_SHARE = 0.2  # of mutants take fresh weights; a population in one corner of the front would stay there
 _LONGEST_STEP = 1.5  # a step beyond 1 stops at the optimum, so a third of the mutants are corners of the front
 _MOST_MISSES = 100  # tries in a row that give no new point, after which the feasible set counts as used up
@@ -96,8 +97,7 @@ class Region:
         """Each point moved towards the optimum of weights near those under which it does best."""
         marks = self._landmarks
         slack = (self.molp.evaluate(X) * self.molp.signs) @ marks.bounds[:, :-1].T - marks.bounds[:, -1]
-        # The noise picks among the several weights for which a corner is optimal.
-        own = marks.weights[(slack + 1e-6 * random.random(slack.shape)).argmin(axis=1)]
+        own = marks.weights[(slack + _TIE_NOISE * random.random(slack.shape)).argmin(axis=1)]
         reach = np.exp(random.uniform(math.log(_LEAST_WEIGHT_STEP), 0, (len(X), 1))) * (own + 1 / own.shape[1])
         weights = own + reach * random.uniform(-1, 1, own.shape)
         leaps = random.random(len(X)) < _LEAP_SHARE

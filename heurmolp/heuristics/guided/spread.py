@@ -9,6 +9,8 @@ from exact.jit.compile import vector_kernel
 from exact.tolerances import SAME_OUTCOME
 from heurmolp.metrics.volume import CORNER
 
+_MARGIN = 1e-9  # from 0 and 1, whose quantiles would give a direction a zero or an infinite entry
+
 
 def well_spread(Z: np.ndarray, size: int, probes: np.ndarray, for_shape: int, n_directions: int) -> np.ndarray:
     """The indices of at most ``size`` rows of the normalised outcomes ``Z``.
@@ -39,7 +41,7 @@ def _inverse_directions(q: int, count: int) -> np.ndarray:
     for _ in range(60):  # the generalised golden ratio gives an even sequence in any dimension
         root = (1 + root) ** (1 / (q + 1))
     uniform = (0.5 + np.arange(1, count + 1) * root ** -np.arange(1.0, q + 1)[:, None]) % 1
-    directions = ndtri(0.5 + np.clip(uniform, 1e-9, 1 - 1e-9) / 2)
+    directions = ndtri(0.5 + np.clip(uniform, _MARGIN, 1 - _MARGIN) / 2)
     # A common factor keeps the q-th powers of the radii within single precision.
     return np.ascontiguousarray(np.linalg.norm(directions, axis=0) / directions / np.sqrt(q), dtype=np.float32)
 

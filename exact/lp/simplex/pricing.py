@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exact.jit.bundles import Bundle
-from exact.jit.compile import lean_kernel, lean_routine, signed
+from exact.jit.compile import lean_kernel, lean_routine, signed, truth
 from exact.lp.simplex.tableau import (
     BASIC,
     COLUMN,
@@ -129,11 +129,14 @@ def _reprice(t: Tableau, pricing: Pricing, entering: int, tolerance: float, amon
 
 
 @lean_routine
-def _negligible(t: Tableau, weights: np.ndarray) -> float:
-    total = 0.0
+def _negligible(t: Tableau, weights: np.ndarray, among_ties: bool) -> float:
+    """A gain too small to matter. Among ties the large objectives may be constant, so it goes by the smallest."""
+    total, least = 0.0, np.inf
     for k in range(len(weights)):
-        total += abs(weights[k]) * t.grain[k]
-    return NEGLIGIBLE_GAIN * total
+        if weights[k] != 0:
+            total += abs(weights[k]) * t.grain[k]
+            least = min(least, abs(weights[k]) * t.grain[k])
+    return NEGLIGIBLE_GAIN * (least if among_ties else total)
 
 
 @lean_routine
@@ -162,7 +165,7 @@ def _price_afresh(t: Tableau, pricing: Pricing, weights: np.ndarray, j: int, sha
 @lean_routine
 def _overlooked(t: Tableau, pricing: Pricing, weights: np.ndarray, among_ties: bool) -> int:
     """A variable whose gain is too small to be listed, but can move far enough for it to matter; or -1."""
-    price, side, reach, negligible = pricing.price, t.side, t.reach, _negligible(t, weights)
+    price, side, reach, negligible = pricing.price, t.side, t.reach, _negligible(t, weights, among_ties)
     t.tally[WORK] += 2 * len(reach)
     for j in range(len(reach)):
         matters = gain(side[j], price[j]) * reach[j] > negligible and not (among_ties and pricing.frozen[j])
@@ -222,7 +225,7 @@ def freeze_ties(t: Tableau, pricing: Pricing, weights: np.ndarray) -> None:
     tolerance = 10 * REDUCED_COST * _largest(weights)
     for j in range(len(t.x)):
         pricing.frozen[j] = t.side[j] != BASIC and abs(pricing.price[j]) > tolerance
-    negligible = _negligible(t, weights)
+    negligible = _negligible(t, weights, truth(False))
     for j in range(len(t.reach)):
         if not pricing.frozen[j] and t.side[j] != BASIC and abs(pricing.price[j]) * t.reach[j] > negligible:
             pricing.frozen[j] = _price_afresh(t, pricing, weights, j, 10 * REDUCED_COST, COLUMN_NOISE)

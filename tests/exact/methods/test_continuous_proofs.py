@@ -141,6 +141,12 @@ def test_a_near_tie_hides_no_vertex_of_a_tiny_range():
     assert (len(front), front.status, lie) == (3, "complete", None)
 
 
+def test_a_tie_is_broken_by_an_objective_that_a_penalty_makes_tiny():
+    # A dominated best point of the second objective would stretch the first one's range, and with it the tolerance.
+    front, lie = trial(807182)
+    assert front.scale == pytest.approx([29 / 3000, 44000 / 3]) and lie is None
+
+
 if __name__ == "__main__":
     count, first, tally = int(sys.argv[1]), int((*sys.argv, 0)[2]), Counter()
     for seed in range(first, first + count):

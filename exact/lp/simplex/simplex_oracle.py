@@ -29,7 +29,7 @@ from exact.lp.simplex.tableau import (
     Tableau,
 )
 from exact.presolve.implied_bounds import reaches
-from exact.presolve.scaling import typical_costs
+from exact.presolve.scaling import power_of_two, typical_costs
 from exact.run import Run
 from exact.standard import StandardForm
 from exact.tolerances import FEASIBILITY, WEIGHT_FLOOR
@@ -224,7 +224,7 @@ def _empty_tableau(form: StandardForm, dense: bool | None) -> Tableau:
     (m, n), q = form.A.shape, len(form.C)
     dense = suits_dense_tableau(form) if dense is None else dense
     system = _with_slacks(form.A)
-    factor, grain = empty_factor(m, system.nnz), typical_costs(form.C)
+    factor, grain = empty_factor(m, system.nnz), power_of_two(typical_costs(form.C))
     reach = reaches(form)
     return Tableau(
         columns=Matrix.of(system.tocsc()),

@@ -61,7 +61,7 @@ class Tableau(Bundle):
     listed_rows: np.ndarray  # scratch
     by_variable: np.ndarray  # scratch, zero between uses
     reach: np.ndarray  # how far each variable may move, for a model where a tiny cost can matter; else empty
-    grain: np.ndarray  # a typical cost in each objective
+    grain: np.ndarray  # a typical cost in each objective, as a power of two
     tally: np.ndarray
 
 
@@ -84,11 +84,14 @@ def rebuild(t: Tableau) -> bool:
         for i in t.listed_rows[: factor.solve(t.factor, v, t.listed_rows)]:
             x[basis[i]] -= v[i]
     for k in range(q):
+        grain = t.grain[k]  # the unit of the solve, which would drop the costs that a penalty makes tiny
         for i in range(m):
             v[i] = 0
             if t.costs[basis[i], k] != 0:
-                factor.put(t.factor, unsigned(t.factor.place[i]), t.costs[basis[i], k])
+                factor.put(t.factor, unsigned(t.factor.place[i]), t.costs[basis[i], k] / grain)
         factor.solve_transposed(t.factor, v, t.listed_rows)
+        for i in range(m):
+            v[i] *= grain
         for j in range(total):
             d = t.costs[j, k]
             for p in range(start[j], start[j + 1]):

@@ -47,6 +47,7 @@ DROPPED = 1e-14  # smaller entries of a solve are zeros
 RESIDUAL = 1e-11  # a larger relative error in the equations calls for a new factorisation
 PIVOT_MISMATCH = 1e-7  # so does a larger relative difference between the pivot in its row and in its column
 SMALL_PIVOT = 1e-4  # after a smaller one the equations are checked at once
+SWAMPING_COST = 1e8  # times a typical cost: a pivot on a larger reduced cost rounds the others' digits away
 USABLE_PIVOT = 1e-3  # of the largest pivot on offer; a smaller one may not break a tie
 
 # First-order steps.

@@ -21,13 +21,14 @@ from exact.tolerances import (
     PIVOT_MISMATCH,
     RESIDUAL,
     SMALL_PIVOT,
+    SWAMPING_COST,
     USABLE_PIVOT,
 )
 
 # Values of ``side``. A variable at its lower bound may rise, one at its upper bound fall, and a free one do either.
 BASIC, AT_LOWER, AT_UPPER, FREE, FIXED = 0, 1, -1, 2, 3
 # Places in ``tally``. Work is in rough nanoseconds; it paces refactorisation and checks, and never reads a clock.
-PIVOTS, WORK, UPDATES, FACTOR_WORK, UPDATE_WORK, UNCHECKED, ROW, COLUMN, RANDOM, LISTED = range(10)
+PIVOTS, WORK, UPDATES, FACTOR_WORK, UPDATE_WORK, UNCHECKED, SWAMPED, ROW, COLUMN, RANDOM, LISTED = range(11)
 # Results of ``step``, and of the searches built on it.
 MOVED, OPTIMAL, UNBOUNDED, PAUSED, DOUBT = range(5)
 _MOST_DENSE_UPDATES = 2000
@@ -105,7 +106,7 @@ def rebuild(t: Tableau) -> bool:
     tally = t.tally
     tally[WORK] += work
     tally[FACTOR_WORK] = work
-    tally[UPDATES] = tally[UPDATE_WORK] = tally[UNCHECKED] = 0
+    tally[UPDATES] = tally[UPDATE_WORK] = tally[UNCHECKED] = tally[SWAMPED] = 0
     return _within_bounds(t)
 
 
@@ -151,6 +152,8 @@ def is_accurate(t: Tableau, weights: np.ndarray) -> bool:
 
     Checked after any small pivot, and otherwise as often as it can be without slowing the pivots down.
     """
+    if t.tally[SWAMPED]:  # the check below goes by the largest cost, and would not notice
+        return False
     start, index, value = t.columns.start, t.columns.indices, t.columns.value
     v, reduced, costs = t.by_row, t.reduced, t.costs
     m, (q, total) = len(v), reduced.shape
@@ -368,6 +371,7 @@ def _exchange(t: Tableau, r: int, entering: int, rows: np.ndarray) -> int:
             for p in range(count):
                 reduced[k, variables[p]] -= packed[p] * cost
         reduced[k, entering] = 0
+        tally[SWAMPED] |= abs(cost) > SWAMPING_COST * t.grain[k]
     t.basis[r], t.side[entering] = entering, BASIC
     tally[UPDATES] += 1
     if abs(pivot) < SMALL_PIVOT:

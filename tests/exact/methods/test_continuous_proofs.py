@@ -53,6 +53,17 @@ def awkward_model(seed):
     return hm.MOLP.from_ranges(C, A, row_lower, row_upper, lower=lower, upper=upper)
 
 
+def model_with_idle_penalty(seed, price):
+    """Sparse costs, so many ties, and a dear way around the first row that no efficient point needs."""
+    random = np.random.default_rng(seed)
+    q, m, n = random.integers(2, 4), random.integers(1, 4), 3
+    A, C = random.integers(-2, 6, (m, n)), random.integers(-5, 6, (q, n)) * (random.random((q, n)) < 0.6)
+    upper = random.integers(1, 8, n)
+    b = A @ (upper // 2) + random.integers(0, 6, m)
+    A, C = np.c_[A, -np.eye(m)[0]], np.c_[C, price * np.eye(q)[0]]
+    return hm.MOLP(C, A, b, bounds=[(0, most) for most in (*upper, 10)])
+
+
 def whole_numbers(row):
     fractions = [Fraction(value) for value in row]
     common = max(value.denominator for value in fractions)
@@ -145,6 +156,15 @@ def test_a_tie_is_broken_by_an_objective_that_a_penalty_makes_tiny():
     # A dominated best point of the second objective would stretch the first one's range, and with it the tolerance.
     front, lie = trial(807182)
     assert front.scale == pytest.approx([29 / 3000, 44000 / 3]) and lie is None
+
+
+@pytest.mark.parametrize(("method", "options"), RUNS)
+@pytest.mark.parametrize(("seed", "price"), [(56, 1e13), (157, 1e14), (292, 1e14), (1382, 1e16), (1384, 1e16)])
+def test_a_vast_penalty_leaves_the_other_costs_their_digits(seed, price, method, options):
+    p = model_with_idle_penalty(seed, price)
+    front = hm.solve(p, method, **options)
+    assert front.gap <= options.get("tol", 0)
+    assert falsehood(p, front, exact_outcomes(p), options.get("tol")) is None
 
 
 if __name__ == "__main__":

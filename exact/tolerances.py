@@ -32,6 +32,8 @@ NO_WEIGHT = 1e-12
 FACET_NUDGES = (0, 1e-9, 1e-8, 1e-7)
 # A weighted cost below this share of the largest weight is what opposed objectives left, and is not magnified.
 CANCELLED_COST = 1e-3
+# A cost below this share of most others is what rounding left of a zero, and does not set the scale of the costs.
+COST_DUST = 1e-15
 # HiGHS drops smaller coefficients. This is the least that it allows.
 SMALLEST_ENTRY = 1e-12
 

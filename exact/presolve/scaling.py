@@ -4,8 +4,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from exact.model import MOLP
+from exact.tolerances import COST_DUST
 
 _PASSES = 40
+_PENALTY_GAP = 1e4  # a ratio of neighbouring costs; a lesser penalty takes no digits that count
 _SPREAD = 10  # bits by which small right-hand sides may pull the scale away from the typical ones
 
 
@@ -15,9 +17,25 @@ def power_of_two(values: np.ndarray) -> np.ndarray:
 
 
 def typical_costs(C: np.ndarray) -> np.ndarray:
-    """The lower quartile of each objective's nonzero magnitudes, which penalties do not move; 1 where it has none."""
-    sizes = [np.sort(abs(costs[costs != 0])) for costs in C]
-    return np.array([size[len(size) // 4] if len(size) else 1.0 for size in sizes])
+    """The lower quartile of each objective's nonzero magnitudes without its penalties; 1 where it has none.
+
+    Penalties may be most of the costs, so they are known by the gap below them.
+
+    >>> typical_costs(np.array([[2, 3, 4, 5, 6, 7, 8, 1e9], [2, *7 * [1e9]], [1e-17, *7 * [5]]])).tolist()
+    [4.0, 2.0, 5.0]
+    """
+    return np.array([_typical_size(np.sort(abs(costs[costs != 0]))) for costs in C])
+
+
+def _typical_size(sizes: np.ndarray) -> float:
+    if not len(sizes):
+        return 1.0
+    quarter = sizes[: len(sizes) // 4 + 1]
+    if quarter[-1] > _PENALTY_GAP * quarter[0]:
+        quarter = quarter[quarter > COST_DUST * quarter[-1]]
+        if len(gaps := np.flatnonzero(quarter[1:] > _PENALTY_GAP * quarter[:-1])):
+            return float(quarter[(gaps[0] + 1) // 4])
+    return float(quarter[-1])
 
 
 def scale_factors(problem: MOLP) -> tuple[np.ndarray, np.ndarray]:

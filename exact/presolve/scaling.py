@@ -7,7 +7,7 @@ from exact.model import MOLP
 from exact.tolerances import COST_DUST
 
 _PASSES = 40
-_PENALTY_GAP = 1e4  # a ratio of neighbouring costs; a lesser penalty takes no digits that count
+_PENALTY_GAP = 1e3  # a ratio of neighbouring costs; a lesser penalty takes no digits that count
 _SPREAD = 10  # bits by which small right-hand sides may pull the scale away from the typical ones
 
 
@@ -16,26 +16,28 @@ def power_of_two(values: np.ndarray) -> np.ndarray:
     return np.exp2(np.round(np.log2(np.where(values > 0, values, 1.0))))
 
 
-def typical_costs(C: np.ndarray) -> np.ndarray:
-    """The lower quartile of each objective's nonzero magnitudes without its penalties; 1 where it has none.
+def ordinary_size(values: np.ndarray, share: float) -> float:
+    """A quantile of the nonzero magnitudes that penalties do not move; 1 if there are none.
 
-    Penalties may be most of the costs, so they are known by the gap below them.
+    Penalties may be most of the values, so they are known by the gap below them.
 
-    >>> typical_costs(np.array([[2, 3, 4, 5, 6, 7, 8, 1e9], [2, *7 * [1e9]], [1e-17, *7 * [5]]])).tolist()
-    [4.0, 2.0, 5.0]
+    >>> [ordinary_size(np.array(costs), 0.5) for costs in ([2, 3, 1e9], [2, 3, 4, *9 * [1e9]], [1e-17, 5, 5])]
+    [3.0, 3.0, 5.0]
     """
-    return np.array([_typical_size(np.sort(abs(costs[costs != 0]))) for costs in C])
-
-
-def _typical_size(sizes: np.ndarray) -> float:
+    sizes = np.sort(abs(values[values != 0]))
     if not len(sizes):
         return 1.0
-    quarter = sizes[: len(sizes) // 4 + 1]
-    if quarter[-1] > _PENALTY_GAP * quarter[0]:
-        quarter = quarter[quarter > COST_DUST * quarter[-1]]
-        if len(gaps := np.flatnonzero(quarter[1:] > _PENALTY_GAP * quarter[:-1])):
-            return float(quarter[(gaps[0] + 1) // 4])
-    return float(quarter[-1])
+    sizes = sizes[: int(share * (len(sizes) - 1)) + 1]
+    if sizes[-1] > _PENALTY_GAP * sizes[0]:
+        sizes = sizes[sizes > COST_DUST * sizes[-1]]
+        if len(gaps := np.flatnonzero(sizes[1:] > _PENALTY_GAP * sizes[:-1])):
+            return float(sizes[int(share * gaps[0])])
+    return float(sizes[-1])
+
+
+def typical_costs(C: np.ndarray) -> np.ndarray:
+    """The lower quartile of each objective's ordinary costs."""
+    return np.array([ordinary_size(costs, 0.25) for costs in C])
 
 
 def scale_factors(problem: MOLP) -> tuple[np.ndarray, np.ndarray]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from exact.lp.highs import filled
 from exact.model import MOLP, row_sizes
 from exact.presolve.implied_bounds import implied_bounds
-from exact.presolve.scaling import power_of_two, scale_factors
+from exact.presolve.scaling import ordinary_size, power_of_two, scale_factors
 from exact.tolerances import DROPPED, FEASIBILITY, INFINITE_BOUND, MILP_ADMITTED, ROUNDING_RANGE, SUM_ROUNDING
 
 EXACT_FLOATS = 2.0**53  # whole numbers below this add and multiply without rounding
@@ -162,9 +162,8 @@ def rounded_inwards(lower: np.ndarray, upper: np.ndarray, whole: np.ndarray) -> 
 
 
 def typical_size(values: np.ndarray) -> float:
-    """A power of two near the median of the nonzero magnitudes, which a few huge penalties do not move."""
-    sizes = np.sort(abs(values[values != 0]))
-    return float(power_of_two(sizes[(len(sizes) - 1) // 2])) if len(sizes) else 1.0
+    """A power of two near the median of the ordinary magnitudes."""
+    return float(power_of_two(np.array(ordinary_size(values, 0.5))))
 
 
 def _medians(values: np.ndarray, owners: np.ndarray, count: int) -> np.ndarray:

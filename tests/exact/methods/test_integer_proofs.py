@@ -57,6 +57,11 @@ def test_a_segment_that_rounds_to_a_point_is_that_point():
     assert checked_status(502115) == "complete"
 
 
+def test_an_optimum_that_a_later_point_beats_proves_nothing():
+    # On its nearly parallel rows HiGHS misses the best point of the first objective.
+    assert checked_status(905105) in ("numerical_error", "complete")
+
+
 def main(count, first=0):
     tally = Counter()
     for seed in range(first, first + count):

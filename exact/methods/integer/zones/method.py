@@ -20,6 +20,7 @@ from exact.run import Run
 
 _SURFACE_TOL = {3: 0.05, 4: 0.1}  # by the number of objectives; each gives a few hundred points
 _COARSEST_TOL = 0.2
+_CONTRADICTION = "The MILPs contradict each other, so these points are feasible but nothing more is proved."
 
 
 def integer(
@@ -102,6 +103,9 @@ def _verdict(search: Search, fields: dict[str, Any]) -> tuple[Status, dict[str, 
     gap = zones.gap + blur
     is_rounded = isinstance(form, IntegerForm) and form.rounded
     fields |= {"scale": zones.scale * form.unit, "gap": gap if np.isfinite(gap) and not is_rounded else None}
+    if not form.is_whole.all() and zones.is_refuted_by(search.archive.Y):  # fractional optima rest on tolerances
+        unproved = {"gap": None, "distances": np.full(len(fields["distances"]), np.inf), "message": _CONTRADICTION}
+        return search.run.stop_status or Status.NUMERICAL_ERROR, fields | unproved
     if search.run.stop_status:
         return search.run.stop_status, fields
     if gap <= zones.least_depth and not is_rounded:

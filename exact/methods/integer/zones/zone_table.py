@@ -8,7 +8,7 @@ of a zone bounds the shift, in ranges, after which the known points would cover 
 import numpy as np
 
 from exact.jit.compile import lean_kernel, lean_routine
-from exact.tolerances import MIXED_RESOLUTION
+from exact.tolerances import MILP_BOUND_ERROR, MIXED_RESOLUTION
 
 _MOST_PAIRS = 30_000_000  # of zones and proofs, beyond which new ranges only stretch the old depths
 _GAIN_SHARE = 0.25  # of the least depth: a smaller gain is a solver's tolerance
@@ -57,6 +57,11 @@ class Zones:
         self._proofs[self._count : self._count + len(proofs)] = proofs
         self._count += len(proofs)
         _lower_depths(self.rims, self.depths, proofs, self.scale, self.grain, self.step, self.ceiling)
+
+    def is_refuted_by(self, Y: np.ndarray) -> bool:
+        """Whether one of these outcomes lies well inside what a proof rules out, so that a MILP's answer was wrong."""
+        q, Y = Y.shape[1], np.asfortranarray(Y + MILP_BOUND_ERROR * np.maximum(self.scale, 1))
+        return any((proof[:q] >= Y[Y @ proof[q:-1] < proof[-1]]).all(axis=1).any() for proof in self.proofs)
 
     def depths_below(self, rims: np.ndarray, step: np.ndarray) -> np.ndarray:
         depths = np.full(len(rims), np.inf)

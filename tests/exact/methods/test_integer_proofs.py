@@ -62,6 +62,10 @@ def test_an_optimum_that_a_later_point_beats_proves_nothing():
     assert checked_status(905105) in ("numerical_error", "complete")
 
 
+def test_a_point_that_needs_the_feasibility_tolerance_refutes_no_optimum():
+    assert checked_status(900082) in ("complete", "within tol")
+
+
 def main(count, first=0):
     tally = Counter()
     for seed in range(first, first + count):

@@ -77,7 +77,7 @@ def integer(
     if search.obstacle or not len(search.archive.Y):
         return run.front(problem, None, search.obstacle or Status.NUMERICAL_ERROR)
     X, fields = search.archive.result()
-    status, fields = _verdict(search, fields)
+    status, fields = _verdict(search, X, fields)
     if equivalents:
         X, fields["distances"] = _with_equivalents(form, run, X, fields["distances"])
     X = form.original(X)
@@ -97,13 +97,21 @@ def _form(problem: MOLP, tol: float | None, resolution: ArrayLike | None, equiva
     return IntegerForm(problem, resolution)
 
 
-def _verdict(search: Search, fields: dict[str, Any]) -> tuple[Status, dict[str, Any]]:
+def _has_false_proof(search: Search, X: np.ndarray) -> bool:
+    """Whether a point refutes a MILP's answer. One that needs the feasibility tolerance may rightly beat it."""
+    if search.form.is_whole.all():
+        return False
+    ruled_out = X[search.zones.rules_out(search.form.outcomes(X))]
+    return any(search.prober.milp.admits(x, leeway=0) for x in ruled_out)
+
+
+def _verdict(search: Search, X: np.ndarray, fields: dict[str, Any]) -> tuple[Status, dict[str, Any]]:
     form, zones = search.form, search.zones
     blur = search.archive.blur if isinstance(search.archive, SegmentArchive) else 0
     gap = zones.gap + blur
     is_rounded = isinstance(form, IntegerForm) and form.rounded
     fields |= {"scale": zones.scale * form.unit, "gap": gap if np.isfinite(gap) and not is_rounded else None}
-    if not form.is_whole.all() and zones.is_refuted_by(search.archive.Y):  # fractional optima rest on tolerances
+    if _has_false_proof(search, X):
         unproved = {"gap": None, "distances": np.full(len(fields["distances"]), np.inf), "message": _CONTRADICTION}
         return search.run.stop_status or Status.NUMERICAL_ERROR, fields | unproved
     if search.run.stop_status:

@@ -58,10 +58,14 @@ class Zones:
         self._count += len(proofs)
         _lower_depths(self.rims, self.depths, proofs, self.scale, self.grain, self.step, self.ceiling)
 
-    def is_refuted_by(self, Y: np.ndarray) -> bool:
-        """Whether one of these outcomes lies well inside what a proof rules out, so that a MILP's answer was wrong."""
+    def rules_out(self, Y: np.ndarray) -> np.ndarray:
+        """Which of these outcomes lie well inside a region that a proof calls empty."""
         q, Y = Y.shape[1], np.asfortranarray(Y + MILP_BOUND_ERROR * np.maximum(self.scale, 1))
-        return any((proof[:q] >= Y[Y @ proof[q:-1] < proof[-1]]).all(axis=1).any() for proof in self.proofs)
+        is_inside = np.zeros(len(Y), bool)
+        for proof in self.proofs:
+            below = np.flatnonzero(Y @ proof[q:-1] < proof[-1])
+            is_inside[below] |= (proof[:q] >= Y[below]).all(axis=1)
+        return is_inside
 
     def depths_below(self, rims: np.ndarray, step: np.ndarray) -> np.ndarray:
         depths = np.full(len(rims), np.inf)
